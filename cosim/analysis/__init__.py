@@ -1,0 +1,1 @@
+"""What a run means: measurements, checks, warnings and events."""

@@ -1,0 +1,1 @@
+"""Scenario files: their format, validation and the shipped examples."""

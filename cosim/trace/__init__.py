@@ -1,0 +1,1 @@
+"""VCD traces: writing, reading, comparing and laying out for GTKWave."""
