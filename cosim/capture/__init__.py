@@ -1,0 +1,1 @@
+"""Recordings of real pins, from logic analysers, oscilloscopes and simulators."""

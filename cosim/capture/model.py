@@ -1,0 +1,69 @@
+"""One channel of a capture, and how it is picked from a file's channels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.errors import InputError
+
+_MAX_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Capture:
+    """A recorded signal.
+
+    `times` are seconds from the first sample: they start at 0 and strictly increase. A logic
+    capture holds its first sample and its changes, as 0 or 1, each held until the next. An analog
+    one holds volts, to be joined by lines. `duration` is the period with which it repeats.
+    """
+
+    channel: str
+    times: NDArray[np.float64]
+    values: NDArray[np.float64]
+    logic: bool
+    duration: float
+
+
+def choose_channel(path: Path, names: Sequence[str], wanted: str | int | None) -> int:
+    """Return the index in `names` of the channel that the user asked for.
+
+    A number is part of a name, never a position: 1 finds "1", else "CH1", "D1" or "Channel 1".
+    """
+    if not names:
+        raise InputError(f"{path} holds no channel. Export the capture again with one enabled.")
+    listed = ", ".join(repr(name) for name in names[:_MAX_LISTED])
+    if len(names) > _MAX_LISTED:
+        listed += f" and {len(names) - _MAX_LISTED} more"
+    if wanted is None:
+        if len(names) == 1:
+            return 0
+        raise InputError(f"{path} has several channels. Set channel to one of: {listed}.")
+    found = _matches(names, str(wanted))
+    if not found:
+        raise InputError(f"{path} has no channel {wanted!r}. Set channel to one of: {listed}.")
+    if len(found) > 1:
+        rivals = " or ".join(repr(names[index]) for index in found[:_MAX_LISTED])
+        raise InputError(
+            f"{path}: channel {wanted!r} could mean {rivals}. "
+            "Give the exact name, or rename them in the file if they are the same."
+        )
+    return found[0]
+
+
+def _matches(names: Sequence[str], wanted: str) -> list[int]:
+    """Return the names that fit best: exactly, else loosely, else by their number."""
+    exact = [index for index, name in enumerate(names) if name == wanted]
+    if exact:
+        return exact
+    folded, key = [_fold(name) for name in names], _fold(wanted)
+    numbered = [stem + key for stem in ("ch", "channel", "d", "a", "c") if key.isdigit()]
+    loose = [index for index, name in enumerate(folded) if name == key]
+    return loose or [index for index, name in enumerate(folded) if name in numbered]
+
+
+def _fold(name: str) -> str:
+    return "".join(name.split()).casefold()

@@ -1,0 +1,119 @@
+"""The one place where users' files are opened and decoded."""
+
+import codecs
+import io
+import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+from cosim.errors import InputError
+
+_HEAD_BYTES = 1 << 16
+_BOM = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+_CODE_PAGES = ("cp1252", "cp1253", "cp437", "cp932", "gbk", "cp949", "cp950", "mac-roman")
+_UNIT_SYMBOL = re.compile(
+    r"[\d(\[\s](?:[kKmM]?[\u03a9\u2126]|[\u00b5\u03bc][sFHAVC]?|°C|\u2103)(?![^\W\d])"
+)
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """Return a file's text with plain line ends, whichever way it was saved."""
+    with open_bytes(path, max_bytes) as file:
+        data = file.read(max_bytes)
+    encoding = _detect_encoding(path, data, whole=True)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}: byte {error.start} is not valid {encoding.upper()}. Save the file as UTF-8."
+        ) from None
+    return re.sub(r"\r\n?", "\n", text).lstrip(_BOM).rstrip(_DOS_END_OF_FILE)
+
+
+@contextmanager
+def open_text(path: Path, max_bytes: int) -> Iterator[TextIO]:
+    """Stream a file that is too large for `read_text`.
+
+    Its start decides the encoding. A later byte that does not fit reads as U+FFFD, so that the
+    caller can refuse it with its line.
+    """
+    with open_bytes(path, max_bytes) as file:
+        head = file.read(_HEAD_BYTES)
+        encoding = _detect_encoding(path, head, whole=len(head) < _HEAD_BYTES)
+        start = 0
+        if encoding in _UNICODE:
+            mark = _BOM.encode(encoding)
+            while head.startswith(mark, start):
+                start += len(mark)
+        file.seek(start)
+        with io.TextIOWrapper(file, encoding, errors="replace") as text:
+            yield text
+
+
+@contextmanager
+def open_bytes(path: Path, max_bytes: int) -> Iterator[BinaryIO]:
+    """Open an ordinary file of at most `max_bytes`. A failure to read it becomes a refusal."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} is not a file name. Check the path.")
+    try:
+        _check_file(path, max_bytes)
+        with path.open("rb") as file:
+            yield file
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}.") from error
+
+
+def _check_file(path: Path, max_bytes: int) -> None:
+    status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path} is a pipe or a device. Save its content to a file and name that.")
+    if status.st_size > max_bytes:
+        raise InputError(
+            f"{path} is too large: {status.st_size:,} bytes, and the limit is {max_bytes:,}. "
+            "Check that it is the right file, or shorten it."
+        )
+
+
+def _detect_encoding(path: Path, data: bytes, whole: bool) -> str:
+    for encoding in _UNICODE:
+        if data.startswith(_BOM.encode(encoding)):
+            return encoding
+    if b"\0" in data:
+        return _wide_encoding(path, data[:_HEAD_BYTES])
+    with suppress(UnicodeDecodeError):
+        codecs.getincrementaldecoder("utf-8")().decode(data, whole)
+        return "utf-8"
+    return _code_page(data, whole)
+
+
+def _wide_encoding(path: Path, head: bytes) -> str:
+    """Tell UTF-16 and UTF-32 without a mark by which of them gives mostly ASCII."""
+    for encoding in _UNICODE[:-1]:
+        text = head.decode(encoding, errors="replace")
+        if "\0" not in text and 2 * sum(map(str.isascii, text)) > len(text):
+            return encoding
+    raise InputError(f"{path} is not a text file. Check that it is the right one.")
+
+
+def _code_page(data: bytes, whole: bool) -> str:
+    """Pick the code page that turns the most bytes into unit symbols.
+
+    A wrong page can garble a name but never a value: digits are the same in all of them, and a
+    garbled unit is refused by whoever parses it.
+    """
+    symbols = {}
+    for page in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            text = codecs.getincrementaldecoder(page)().decode(data, whole)
+            symbols[page] = len(_UNIT_SYMBOL.findall(text))
+    return max(symbols, key=symbols.__getitem__)

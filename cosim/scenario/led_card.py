@@ -1,0 +1,169 @@
+"""SPICE diode `.model` cards, as LED vendors write them."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from cosim.errors import InputError, suggest
+
+_EXAMPLE = '".model White D(Is=0.23f N=3.43 Rs=17.6)"'
+_MAX_LENGTH = 20_000
+_THERMAL_VOLTAGE = 0.025865  # At 27 °C, where SPICE evaluates a card.
+_FIT_CURRENTS = tuple(1e-3 * 100 ** (step / 20) for step in range(21))
+_NEGLIGIBLE_VOLTS = 1e-3
+_MAX_FIT_ERROR_VOLTS = 25e-3
+
+_DEFAULTS = {"is": 1e-14, "n": 1.0, "rs": 0.0, "area": 1.0, "tnom": 27.0}
+_DEFAULTS |= {"ikf": 0.0, "isr": 0.0, "nr": 2.0, "vj": 1.0, "m": 0.5}
+_ALIASES = {"js": "is", "ik": "ikf", "pb": "vj", "mj": "m", "tref": "tnom", "t_measured": "tnom"}
+# Charge, breakdown, noise, temperature drift and catalogue data leave the forward curve alone.
+_IGNORED = re.compile(
+    r"cj[o0p]?|cjsw|mjsw|php|fcs?|tt|n?bvl?|ibvl?|ikr|vb|ib|tbv[12]?|tcv|kf|af|eg|xti|trs[12]?|tikf"
+    r"|tt?t[12]|tm[12]|cta|ctp|tpb|tphp|level|iave|ipk|irms|vpk|diss|mfg|type|pn|description"
+)
+_PIECEWISE_LINEAR = ("ron", "roff", "vfwd", "epsilon", "ilimit")
+_SCALES = {"t": 12, "g": 9, "meg": 6, "k": 3, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
+_SCALES |= {"µ": -6, "\u03bc": -6, "": 0}
+
+_CARD = re.compile(r"(?:\.?model \S+ )?d(?![^ (]) ?(.*)")
+_PARAMETER = re.compile(r"""(\w+) ?= ?("[^"]*"|[^ =,]+)(?:[ ,]+|$)""")
+_VALUE = re.compile(
+    rf"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{{1,3}})?)({'|'.join(_SCALES)})"
+    r"(?:a|amps?|v|volts?|r|ω|ohms?)?"
+)
+
+
+@dataclass(frozen=True)
+class LedCard:
+    """One LED's forward curve: V = emission × Vt × ln(1 + I / saturation_current) + I × R."""
+
+    saturation_current: float
+    emission: float
+    series_resistance: float
+
+
+def parse_led_card(text: str) -> LedCard:
+    """Read one card. IKF and ISR, where they bend the curve, are folded into the three values."""
+    values = _DEFAULTS | _read_parameters(_card_body(text))
+    _check_ranges(values)
+    for name in ("is", "isr", "ikf"):
+        values[name] *= values["area"]
+    card = LedCard(values["is"], values["n"], values["rs"] / values["area"])
+    if not values["ikf"] and not values["isr"]:
+        return card
+    volts = [_junction_voltage(values, i) + i * card.series_resistance for i in _FIT_CURRENTS]
+    return card if _worst_error(card, volts) < _NEGLIGIBLE_VOLTS else _fit(volts)
+
+
+def _card_body(text: str) -> str:
+    """Return the parameters on one line, in lower case."""
+    if len(text) > _MAX_LENGTH:
+        raise InputError(f"the LED model is too long. Give one card, such as {_EXAMPLE}.")
+    lines = (re.sub(r"^\s*\*.*|(;|//|(?<!\S)\$).*", "", line) for line in text.splitlines())
+    joined = " ".join(line.strip().removeprefix("+") for line in lines)
+    card = " ".join(joined.lower().replace("−", "-").split())
+    if card.count(".model") > 1:
+        raise InputError("the LED model holds several .model cards. Keep only the LED's.")
+    match = _CARD.fullmatch(card)
+    if not match:
+        raise InputError(f"{card[:40]!r} is not a diode's card. Write it like {_EXAMPLE}.")
+    body = re.sub(r"[()]", " ", match[1])
+    # A continuation mark survives where a card was pasted onto one line.
+    return " ".join(re.sub(r"(?<!\S)\+(?= ?[a-z])", " ", body).split()).strip(" ,")
+
+
+def _read_parameters(body: str) -> dict[str, float]:
+    values: dict[str, float] = {}
+    while body:
+        match = _PARAMETER.match(body)
+        if not match:
+            raise InputError(
+                f"cannot read the LED model at {body[:20]!r}. "
+                "Write each parameter as name=value, with a decimal point."
+            )
+        name, body = _ALIASES.get(match[1], match[1]), body[match.end() :]
+        if name in _DEFAULTS:
+            value = _spice_number(name, match[2])
+            if values.setdefault(name, value) != value:
+                raise InputError(f"the LED model gives {name.upper()} twice. Keep one.")
+        elif name in _PIECEWISE_LINEAR:
+            raise InputError(
+                f"{name.upper()} makes the LED model piecewise linear. "
+                "Use a card with IS, N and RS, or give vf instead."
+            )
+        elif not _IGNORED.fullmatch(name):
+            raise InputError(
+                f"the LED model has an unknown parameter, {name.upper()}. "
+                + suggest(name, map(str.upper, _DEFAULTS))
+            )
+    return values
+
+
+def _spice_number(name: str, text: str) -> float:
+    match = _VALUE.fullmatch(text) if len(text) < 40 else None
+    if not match:
+        raise InputError(
+            f"{name.upper()}={text[:40]} in the LED model is not a SPICE number, "
+            "such as 17.6, 0.23f or 1e-23."
+        )
+    return float(Decimal(match[1]).scaleb(_SCALES[match[2]]))
+
+
+def _check_ranges(values: dict[str, float]) -> None:
+    ranges = {"is": (1e-100, 1e-2), "n": (0.1, 1e3), "rs": (0, 1e5), "area": (1e-3, 1e3)}
+    ranges |= {"ikf": (0, 1e30), "isr": (0, 1e-2), "nr": (0.1, 1e3), "vj": (1e-3, 1e3)}
+    ranges |= {"m": (0, 10), "tnom": (20, 30)}
+    for name, (low, high) in ranges.items():
+        if not low <= values[name] <= high:
+            raise InputError(
+                f"{name.upper()}={values[name]:g} in the LED model must be from {low:g} to "
+                f"{high:g}. Check the card, or give vf instead."
+            )
+
+
+def _junction_current(values: dict[str, float], volts: float) -> float:
+    """The forward current with high injection and recombination, as PSpice and LTspice have it."""
+
+    def diode(saturation: float, emission: float) -> float:
+        return saturation * math.expm1(min(volts / (emission * _THERMAL_VOLTAGE), 600))
+
+    normal = diode(values["is"], values["n"])
+    if values["ikf"]:
+        normal *= math.sqrt(values["ikf"] / (values["ikf"] + normal))
+    generation = math.pow((1 - volts / values["vj"]) ** 2 + 0.005, values["m"] / 2)
+    return normal + generation * diode(values["isr"], values["nr"])
+
+
+def _junction_voltage(values: dict[str, float], current: float) -> float:
+    low, high = 0.0, 1e4
+    while high - low > 1e-7:
+        middle = (low + high) / 2
+        low, high = (middle, high) if _junction_current(values, middle) < current else (low, middle)
+    return high
+
+
+def _worst_error(card: LedCard, volts: list[float]) -> float:
+    slope = card.emission * _THERMAL_VOLTAGE
+    return max(
+        abs(slope * math.log1p(i / card.saturation_current) + i * card.series_resistance - v)
+        for i, v in zip(_FIT_CURRENTS, volts, strict=True)
+    )
+
+
+def _fit(volts: list[float]) -> LedCard:
+    """Return the plain diode nearest to `volts`, by least squares."""
+    import numpy as np
+
+    terms = np.array([[1.0, math.log(current), current] for current in _FIT_CURRENTS])
+    offset, slope, resistance = map(float, np.linalg.lstsq(terms, volts, rcond=None)[0])
+    if resistance < 0:
+        offset, slope = map(float, np.linalg.lstsq(terms[:, :2], volts, rcond=None)[0])
+    if 0 < offset < 230 * slope:
+        card = LedCard(math.exp(-offset / slope), slope / _THERMAL_VOLTAGE, max(resistance, 0.0))
+        if _worst_error(card, volts) <= _MAX_FIT_ERROR_VOLTS:
+            return card
+    raise InputError(
+        "IKF or ISR bends this LED's curve more than IS, N and RS can follow within "
+        f"{_MAX_FIT_ERROR_VOLTS * 1e3:g} mV from 1 to 100 mA. Give vf instead."
+    )
