@@ -1,0 +1,19 @@
+"""The parts as data: one TOML file each, and specimens drawn from their limits."""
+
+from cosim.parts.catalogue import load_part, part_names
+from cosim.parts.chip import Chip
+from cosim.parts.corners import Corner, chip_at, random_chip
+from cosim.parts.part import Figure, Part, Ratings, Row
+
+__all__ = [
+    "Chip",
+    "Corner",
+    "Figure",
+    "Part",
+    "Ratings",
+    "Row",
+    "chip_at",
+    "load_part",
+    "part_names",
+    "random_chip",
+]

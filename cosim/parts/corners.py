@@ -1,0 +1,169 @@
+"""Make a specimen from a part's limits: at a corner, or at random."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from random import Random
+from typing import Literal, get_args
+
+from cosim.errors import InputError, suggest
+from cosim.parts.chip import Chip
+from cosim.parts.part import Part, Row
+
+Corner = Literal["min", "typ", "max"]
+
+DIMMING_STEPS = 256
+LOGIC_PINS = ("en", "pwm", "mix", "osc")
+
+
+def chip_at(part: Part, corner: Corner = "typ") -> Chip:
+    """Return the chip with every figure that has this limit at it, and the others typical."""
+    if corner not in get_args(Corner):
+        raise InputError(f"There is no corner '{corner}'. {suggest(corner, get_args(Corner))}")
+    return _build(_Specimen(part, lambda row, _: {"min": row.min, "max": row.max}.get(corner)))
+
+
+def random_chip(part: Part, rng: Random) -> Chip:
+    """Return a chip with each figure drawn evenly between its limits, independently.
+
+    The typical value stands in for a limit that the table lacks.
+    """
+
+    def draw(row: Row, typical: float) -> float | None:
+        low = typical if row.min is None else row.min
+        high = typical if row.max is None else row.max
+        return rng.uniform(low, high) if low < high else None
+
+    return _build(_Specimen(part, draw))
+
+
+class _Specimen:
+    """A part's figures, some of which `choose` moves off their typical values."""
+
+    def __init__(self, part: Part, choose: Callable[[Row, float], float | None]) -> None:
+        self.part = part
+        self.moved: dict[str, float] = {}
+        for row in part.rows:
+            if row.typ is not None or row.key in part.figures:
+                chosen = choose(row, self.typical(row.key))
+                if chosen is not None:
+                    self.moved[row.key] = chosen
+
+    def has(self, key: str) -> bool:
+        return key in self.part.figures or self.part.row(key) is not None
+
+    def typical(self, key: str) -> float:
+        row = self.part.row(key)
+        if row is not None and row.typ is not None:
+            return row.typ
+        if key not in self.part.figures:
+            raise InputError(f"'{key}' has no typical value. Give it in table, text or assumed.")
+        return self.part.figures[key].value
+
+    def value(self, key: str) -> float:
+        return self.moved.get(key, self.typical(key))
+
+    def ratio(self, key: str) -> float:
+        return self.value(key) / self.typical(key)
+
+    def condition(self, key: str, name: str) -> float:
+        row = self.part.row(key)
+        if row is None or row.at.get(name, 0) <= 0:
+            raise InputError(f"table.{key} needs at = {{ {name} = ... }}, above zero.")
+        return row.at[name]
+
+
+def _build(specimen: _Specimen) -> Chip:
+    """Work out the derived fields; every other one is the figure of the same name."""
+    values = dict.fromkeys(_absent(specimen.part), 0.0)
+    for derive in (_thresholds, _oscillator, _converter, _sinks, _regulation, _dimming):
+        values |= derive(specimen)
+    plain = (field.name for field in fields(Chip) if field.name not in values)
+    return Chip(**values, **{name: specimen.value(name) for name in plain})
+
+
+def _absent(part: Part) -> list[str]:
+    internal = ("switch_resistance", "switch_transition", "gate_charge", "current_limit")
+    external = ("gate_source_resistance", "gate_sink_resistance", "sense_limit")
+    by_feature = [
+        (not part.external_switch, internal),
+        (part.external_switch, external),
+        (part.mix_dimming, ("mix_high", "mix_low")),
+        (part.osc_pin, ("osc_high", "osc_low")),
+        (not part.osc_pin, ("r_freq_fast", "r_freq_slow")),
+        (part.ramp_dimming, ("ramp_gain", "ramp_current", "ramp_low", "ramp_high")),
+        (part.pwmo_filter, ("pwmo_resistance",)),
+        (part.vfault, ("vfault_current", "vfault_clamp")),
+    ]
+    return [name for present, names in by_feature if not present for name in names]
+
+
+def _thresholds(specimen: _Specimen) -> dict[str, float]:
+    """Put logic thresholds at the guaranteed levels: the least forgiving chip that passes."""
+    values = {}
+    for pin in LOGIC_PINS:
+        high, low = specimen.part.row(f"{pin}_high"), specimen.part.row(f"{pin}_low")
+        if high is not None and high.min is not None:
+            values[high.key] = high.min
+        if low is not None and low.max is not None:
+            values[low.key] = low.max
+    return values
+
+
+def _oscillator(specimen: _Specimen) -> dict[str, float]:
+    values = {}
+    for speed, key in (("fast", "frequency_high"), ("slow", "frequency_low")):
+        if specimen.part.osc_pin:
+            values[f"frequency_{speed}"] = specimen.value(key)
+        else:
+            r_freq = values[f"r_freq_{speed}"] = specimen.condition(key, "r_freq")
+            by_formula = specimen.part.frequency_constant / r_freq
+            values[f"frequency_{speed}"] = specimen.moved.get(key, by_formula)
+    if not specimen.part.osc_pin and values["r_freq_fast"] >= values["r_freq_slow"]:
+        raise InputError("table.frequency_high needs a smaller r_freq than table.frequency_low.")
+    return values
+
+
+def _converter(specimen: _Specimen) -> dict[str, float]:
+    stand_ins = {
+        "blanking_time": "min_on_time",
+        "comp_source": "comp_current",
+        "comp_sink": "comp_current",
+    }
+    return {key: specimen.value(other) for key, other in stand_ins.items() if not specimen.has(key)}
+
+
+def _sinks(specimen: _Specimen) -> dict[str, float]:
+    gain = specimen.ratio("led_current")
+    # The matching that each formula reports for channels at (1 ± 1) times the mean. Those that
+    # divide by the set current also see the specimen's gain error.
+    error = gain if "matching" in specimen.moved else 1.0
+    reported = {"half_of_set": error, "of_set": 2 * error, "of_sum": 1.0, "half_of_mean": 1.0}
+    return {
+        "iset_gain": specimen.value("iset_gain") * gain,
+        "mismatch": specimen.value("matching") / reported[specimen.part.matching],
+    }
+
+
+def _regulation(specimen: _Specimen) -> dict[str, float]:
+    base = specimen.value("regulation_voltage")
+    start = specimen.condition("regulation_voltage", "i_led")
+    slope = 0.0
+    if specimen.has("regulation_voltage_high"):
+        span = specimen.condition("regulation_voltage_high", "i_led") - start
+        if span <= 0:
+            raise InputError("table.regulation_voltage_high needs the larger i_led of the two.")
+        slope = (specimen.value("regulation_voltage_high") - base) / span
+    return {"regulation_base": base, "regulation_slope": slope, "regulation_from": start}
+
+
+def _dimming(specimen: _Specimen) -> dict[str, float]:
+    values = {
+        "dimming_clock": specimen.value("dimming_frequency") * DIMMING_STEPS,
+        "pwm_pull_down": 0.0,
+    }
+    if specimen.has("pwm_leakage_high"):
+        volts = specimen.condition("pwm_leakage_high", "pwm")
+        values["pwm_pull_down"] = specimen.value("pwm_leakage_high") / volts
+    if specimen.part.ramp_dimming:
+        values["ramp_gain"] = specimen.value("ramp_gain") * specimen.ratio("ramp_frequency")
+    return values

@@ -1,0 +1,90 @@
+"""What a datasheet says about a part. Values are in base units, and a percentage is a fraction."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Unused = Literal["open", "vin", "vout"]
+Matching = Literal["half_of_set", "of_set", "of_sum", "half_of_mean"]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the electrical characteristics. A value over `scale` is in the printed `unit`."""
+
+    key: str
+    parameter: str
+    min: float | None
+    typ: float | None
+    max: float | None
+    unit: str
+    scale: float
+    condition: str
+    at: Mapping[str, float] = field(hash=False)
+    source: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A value from outside the table. `note` is its source, or the reason if it is assumed."""
+
+    value: float
+    note: str
+    assumed: bool
+
+
+@dataclass(frozen=True)
+class Ratings:
+    """The limits beyond which a run warns. One that concerns an absent feature is 0."""
+
+    vin_min: float
+    vin_max: float
+    vin_abs_max: float
+    pin_abs_max: float  # SW and LEDx
+    vout_max: float | None  # None with an external switch
+    logic_pin_abs_max: float  # EN and the dimming pin
+    other_pin_abs_max: float
+    led_current_max: float
+    f_sw_min: float  # of the nominal frequency, whatever the corner
+    f_sw_max: float
+    pwm_min: float
+    pwm_max: float
+    filtered_pwm_max: float
+    ramp_min: float
+    ramp_max: float
+    min_pulse: float
+    tj_min: float
+    tj_max: float
+    ovp_margin: float  # recommended ratio of the OVP level to VOUT
+
+
+@dataclass(frozen=True)
+class Part:
+    """A part number: its features, table, ratings and reference board."""
+
+    name: str
+    ordering_codes: tuple[str, ...]
+    channels: int
+    mix_dimming: bool
+    ramp_dimming: bool
+    pwmo_filter: bool
+    osc_pin: bool
+    external_switch: bool
+    vfault: bool
+    marks_recover: bool
+    max_chips: int
+    unused: Unused
+    matching: Matching
+    short_clocks: int  # with an OSC pin, this and vfault_clocks count the higher frequency
+    vfault_clocks: int
+    soft_start_step_clocks: int
+    frequency_constant: float  # Hz·Ω; 0 with an OSC pin
+    ratings: Ratings
+    rows: tuple[Row, ...] = field(repr=False)
+    figures: Mapping[str, Figure] = field(hash=False, repr=False)
+    board: Mapping[str, object] = field(hash=False)
+    leds: Mapping[str, object] = field(hash=False)
+
+    def row(self, key: str) -> Row | None:
+        """Return the table's row with this key, if the datasheet has one."""
+        return next((row for row in self.rows if row.key == key), None)
