@@ -14,12 +14,16 @@ from cosim.parts.section import Section
 
 COMMON_ASSUMPTIONS = Path(__file__).with_name("_assumed.toml")
 
-PREFIXES = {"n": -9, "µ": -6, "m": -3, "": 0, "k": 3, "M": 6}
-EXPONENTS = {"%": -2, "°C": 0} | {
-    prefix + unit: exponent
-    for unit in ("V", "A", "Ω", "Hz", "s", "A/V")
-    for prefix, exponent in PREFIXES.items()
+UNITS_BY_EXPONENT = {
+    -9: ("nA", "ns"),
+    -6: ("µA", "µs", "µA/V"),
+    -3: ("mV", "mA", "mΩ", "ms", "mA/V"),
+    -2: ("%",),
+    0: ("V", "A", "Ω", "Hz", "s", "°C"),
+    3: ("kΩ", "kHz"),
+    6: ("MHz",),
 }
+EXPONENTS = {unit: exponent for exponent, units in UNITS_BY_EXPONENT.items() for unit in units}
 LIMITS = ("min", "typ", "max")
 FLAGS = (
     *("mix_dimming", "ramp_dimming", "pwmo_filter", "osc_pin"),
