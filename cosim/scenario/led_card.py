@@ -146,7 +146,7 @@ def _junction_voltage(values: dict[str, float], current: float) -> float:
 def _worst_error(card: LedCard, volts: list[float]) -> float:
     slope = card.emission * _THERMAL_VOLTAGE
     return max(
-        abs(slope * math.log1p(i / card.saturation_current) + i * card.series_resistance - v)
+        math.fabs(slope * math.log1p(i / card.saturation_current) + i * card.series_resistance - v)
         for i, v in zip(_FIT_CURRENTS, volts, strict=True)
     )
 

@@ -1,0 +1,137 @@
+"""The first lines of a table, and how its lines split into cells and numbers."""
+
+import csv
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from cosim.capture import limits
+from cosim.errors import InputError
+
+SPACES = " "
+# The comma comes last, since beside any of the others it is a decimal mark.
+DELIMITERS = ("\t", ";", "|", SPACES, ",")
+# sigrok-cli prints analog samples among its CSV rows, as "A0: -10.0000 V DC".
+STRAY_SAMPLE = re.compile(r"([^\s,;:]+): -?[0-9.]+ \w?V(?: [AD]C)?$")
+
+_COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/A)|//|;\s+[A-Za-z])')
+_NUMBER = re.compile(r"[+\-−]?(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?")
+_LIKE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SAMPLE_ROWS = 300
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Column:
+    """A channel. `volts` is what one of its units is worth, if its heading says."""
+
+    index: int
+    name: str
+    heading: str = ""
+    volts: float | None = None
+    foreign_unit: str = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table keeps its samples.
+
+    `seconds` is what one unit of the time column is worth, if the file says. With no time column
+    it is the time from row to row.
+    """
+
+    first_line: int
+    delimiter: str
+    width: int
+    time_index: int | None
+    seconds: float | None
+    columns: list[Column]
+
+
+def refuse_line(path: Path, number: int, cause: str) -> InputError:
+    return InputError(f"{path}, line {number}: {cause}")
+
+
+def check_length(path: Path, line: Line) -> None:
+    if len(line.text) > limits.MAX_LINE_LENGTH:
+        raise refuse_line(
+            path,
+            line.number,
+            f"it has more than {limits.MAX_LINE_LENGTH:,} characters. Export one sample a line.",
+        )
+
+
+def read_head(path: Path, text: TextIO) -> list[Line]:
+    """Return the lines that are not empty, up to the first few hundred rows of numbers."""
+    head: list[Line] = []
+    rows = 0
+    for number in range(1, limits.MAX_HEADER_LINES + 1):
+        raw = text.readline(limits.MAX_LINE_LENGTH + 1)
+        if not raw or rows == _SAMPLE_ROWS:
+            break
+        line = Line(number, raw.rstrip("\n"))
+        check_length(path, line)
+        if not is_empty(line.text):
+            head.append(line)
+            rows += bool(_NUMBER.match(line.text.lstrip(' \t,;|"')))
+    return head
+
+
+def is_empty(text: str) -> bool:
+    return not text.strip(' \t,;|"\xa0\x1a\x0c')
+
+
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text) or STRAY_SAMPLE.match(text))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def split_cells(text: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        # A unit in brackets belongs to the heading before it.
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?:\s[(\[]\S*)?', text)]
+    if '"' not in text:
+        return [cell.strip() for cell in text.split(delimiter)]
+    cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def filled_cells(text: str, delimiter: str) -> list[str]:
+    """Return a line's cells without the empty ones at its end."""
+    cells = split_cells(text, delimiter)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def decimal_mark(path: Path, head: Iterable[Line], layout: Layout, indices: list[int]) -> str:
+    """Return the mark that the columns at `indices` use, unless it may group thousands."""
+    marked = [
+        (line.number, cell)
+        for line in head
+        if line.number >= layout.first_line
+        for index, cell in enumerate(split_cells(line.text, layout.delimiter))
+        if index in indices and is_number(cell) and ("," in cell or "." in cell)
+    ]
+    usual = "," if layout.delimiter == ";" else "."
+    if not marked:
+        return usual
+    number, cell = marked[0]
+    mark = "," if "," in cell else "."
+    if mark != usual and all(_LIKE_THOUSANDS.fullmatch(other) for _, other in marked):
+        raise refuse_line(
+            path,
+            number,
+            f"{cell!r} could mean {float(cell.replace(mark, '.')):g} or {cell.replace(mark, '')}. "
+            "Save the numbers without thousands separators, or with one more decimal.",
+        )
+    return mark

@@ -1,0 +1,11 @@
+"""How much a capture may hold. The largest that passes still loads within 1 GB of memory."""
+
+MAX_FILE_BYTES = 2_000_000_000
+MAX_UNPACKED_BYTES = 4_000_000_000
+MAX_ARCHIVE_INDEX_BYTES = 16_000_000
+# Rows of a table, or samples and changes kept of one channel. A 24 Mpts scope record fits.
+MAX_ROWS = 25_000_000
+MAX_LINE_LENGTH = 10_000
+MAX_HEADER_LINES = 20_000
+# Scopes write 9.9E+37 for a sample that is off the screen.
+MAX_VOLTS = 1e6
