@@ -1,0 +1,32 @@
+"""Time and first-order decay."""
+
+import math
+
+PICOSECOND = 1e-12
+PS_PER_SECOND = 1e12
+NEVER = 1 << 62
+LONGEST_WAIT = 1e6
+
+
+def picoseconds(seconds: float) -> int:
+    """Round a delay up to whole picoseconds, and to at least one, so that time moves on."""
+    if seconds < PICOSECOND:
+        return 1
+    return math.ceil(min(seconds, LONGEST_WAIT) * PS_PER_SECOND)
+
+
+def mean_weight(time_constants: float) -> float:
+    """Where a decay's mean lies between its start (0) and its end (1).
+
+    It is 1/2 for a short step and nears 1 for a long one. A step solved with this weight is the
+    trapezoidal rule where that is accurate, and does not ring where the circuit is stiff.
+    """
+    z = time_constants
+    if z < 0.05:
+        return 0.5 + z * (1.0 / 12.0)
+    return (3.0 + z * (2.0 + z)) / (6.0 + z * (3.0 + z))
+
+
+def settled_share(time_constants: float) -> float:
+    """The share of the way to its target that a decay covers: 1 − exp(−z), without libm."""
+    return time_constants / (1.0 + mean_weight(time_constants) * time_constants)

@@ -1,0 +1,38 @@
+"""The chip's own supply: LDO, UVLO and the current that it draws."""
+
+from dataclasses import dataclass, field
+
+from analog.comparator import Comparator, compare
+
+
+@dataclass(slots=True)
+class Supply:
+    regulated: float = 0.0
+    dropout: float = 0.0
+    tied_to_vin: bool = False
+    settling: float = 1.0
+    """The share of the way to its target that VCC covers in one switching period."""
+    quiescent_current: float = 0.0
+    shutdown_current: float = 0.0
+
+    vcc: float = 0.0
+    vcc_good: Comparator = field(default_factory=Comparator)
+    current: float = 0.0
+
+
+def update_supply(supply: Supply, vin: float, enabled: bool) -> None:
+    """Advance by one switching period."""
+    if supply.tied_to_vin:
+        target = vin
+    elif enabled:
+        target = min(supply.regulated, max(vin - supply.dropout, 0.0))
+    else:
+        target = 0.0
+    # Snapping the last nanovolt keeps an endless decay out of the slow subnormal floats.
+    remaining = (supply.vcc - target) * (1.0 - supply.settling)
+    supply.vcc = target + remaining if abs(remaining) > 1e-9 else target
+    compare(supply.vcc_good, supply.vcc)
+    if enabled and supply.vcc_good.high:
+        supply.current = supply.quiescent_current
+    else:
+        supply.current = supply.shutdown_current if vin > 0.0 else 0.0

@@ -1,0 +1,68 @@
+"""The dimming clock's domain: mix or direct dimming. MP3387A datasheet, "Dimming Control"."""
+
+from myhdl import SignalType, always_comb, block
+
+from hdl.config import CHOP_STEPS, FULL_CODE, FULL_DUTY, Config
+from hdl.duty_meter import duty_meter
+from hdl.mix_transfer import mix_transfer
+from hdl.resampler import resampler
+from hdl.signals import Instances, bit, synchronous_reset, up_to, word
+from hdl.synchroniser import synchroniser
+
+
+@block
+def mix_dimmer(
+    clk: SignalType,
+    shutdown: SignalType,
+    mix: SignalType,
+    pwm: SignalType,
+    pwm_taps: SignalType,
+    light: SignalType,
+    amplitude: SignalType,
+    analog_mode: SignalType,
+    duty_code: SignalType,
+    config: Config,
+) -> Instances:
+    """Turn the dimming pin into when the sinks conduct, and how much.
+
+    With `mix` low, and with it high until the first measurement, `light` is the pin itself at
+    full amplitude. That path has no flip-flop, so pulse widths are not rounded to clocks.
+
+    shutdown, mix, pwm, pwm_taps: in, asynchronous. `shutdown` resets after three clocks.
+    light: out, the sinks should conduct now.
+    amplitude: out, their current while they do; FULL_CODE is ISET.
+    analog_mode: out, dimming is by amplitude alone.
+    duty_code: out, the measured duty; FULL_CODE is 100 %, and it is 0 until measured.
+    """
+    reset = synchronous_reset()
+    taps = word(len(pwm_taps))
+    duty, code = up_to(FULL_DUTY), up_to(FULL_CODE)
+    fresh, valid, analog = bit(), bit(), bit()
+    next_amplitude, width = up_to(FULL_CODE), up_to(CHOP_STEPS)
+    resampling, chop = bit(), bit()
+    mix_amplitude = up_to(FULL_CODE)
+
+    @always_comb
+    def select() -> None:
+        duty_code.next = code
+        if mix and resampling:
+            light.next = chop
+            amplitude.next = mix_amplitude
+            analog_mode.next = analog
+        else:
+            light.next = pwm
+            amplitude.next = FULL_CODE
+            analog_mode.next = False
+
+    return (
+        synchroniser(clk, shutdown, reset),
+        synchroniser(clk, pwm_taps, taps),
+        duty_meter(
+            clk, reset, taps, duty, code, fresh, valid, config.window_ticks, config.stuck_ticks
+        ),
+        mix_transfer(clk, reset, duty, code, fresh, analog, next_amplitude, width),
+        resampler(
+            clk, reset, valid, next_amplitude, width, resampling, mix_amplitude, chop, CHOP_STEPS
+        ),
+        select,
+    )

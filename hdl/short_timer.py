@@ -1,0 +1,41 @@
+"""Timing a high LEDx pin. All four datasheets, "Short String Protection"."""
+
+from myhdl import ResetSignal, SignalType, always_seq, block
+
+from hdl.signals import Instances, require_positive, up_to
+
+
+@block
+def short_timer(
+    clk: SignalType,
+    reset: ResetSignal,
+    stride: SignalType | int,
+    sink_on: SignalType,
+    pin_high: SignalType,
+    expired: SignalType,
+    clocks: int,
+) -> Instances:
+    """Count the clocks for which one channel conducts with its pin above the short threshold.
+
+    A healthy pin also floats that high while its sink is off, so the count holds then. Only a
+    low pin on a conducting sink clears it.
+
+    stride: in, 1 or 2: what each clock adds.
+    sink_on, pin_high: in, synchronised, and sampled at the same instant.
+    expired: out, rises on the edge at which the count reaches `clocks`, and falls as it clears.
+    """
+    require_positive(clocks=clocks)
+    count = up_to(clocks + 1)
+
+    @always_seq(clk.posedge, reset=reset)
+    def time_fault() -> None:
+        if sink_on:
+            if not pin_high:
+                if count:
+                    count.next = 0
+                    expired.next = False
+            elif not expired:
+                count.next = count + stride
+                expired.next = count >= clocks - stride
+
+    return time_fault

@@ -1,0 +1,35 @@
+"""Shorthand for the kinds of signal that the blocks are made of."""
+
+from typing import Any, TypeAlias
+
+from myhdl import ResetSignal, Signal, SignalType, intbv
+
+Instances: TypeAlias = Any
+"""What a block returns: a process, a block, or any nesting of them."""
+
+
+def bit(initial: bool = False) -> SignalType:
+    """One wire."""
+    return Signal(initial)  # type: ignore[no-any-return]
+
+
+def word(width: int) -> SignalType:
+    """An unsigned vector of `width` bits."""
+    return Signal(intbv(0)[width:])  # type: ignore[no-any-return]
+
+
+def up_to(highest: int, initial: int = 0) -> SignalType:
+    """An unsigned number. Simulation fails if it ever passes `highest`."""
+    return Signal(intbv(initial, min=0, max=highest + 1))  # type: ignore[no-any-return]
+
+
+def synchronous_reset(asserted: bool = True) -> ResetSignal:
+    """An active-high reset that acts on clock edges."""
+    return ResetSignal(asserted, active=True, isasync=False)
+
+
+def require_positive(**counts: int) -> None:
+    """Refuse, while a block is being built, a count that it could not honour."""
+    for name, count in counts.items():
+        if count < 1:
+            raise ValueError(f"{name} must be at least 1, not {count}")

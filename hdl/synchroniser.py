@@ -1,0 +1,29 @@
+"""Bringing a signal into a clock domain."""
+
+from copy import copy
+
+from myhdl import Signal, SignalType, always, block
+
+from hdl.signals import Instances
+
+
+@block
+def synchroniser(clk: SignalType, raw: SignalType, synced: SignalType) -> Instances:
+    """Two flip-flops per bit, without reset.
+
+    raw: in, any width, may change at any time.
+    synced: out, the same width. It shows a change at the second rising edge after it.
+
+    A pulse shorter than a clock may be missed. In silicon, bits that change together may come
+    out one clock apart.
+    """
+    if len(raw) != len(synced):
+        raise ValueError(f"raw has {len(raw)} bits but synced has {len(synced)}")
+    settling = Signal(copy(synced.val))
+
+    @always(clk.posedge)
+    def shift() -> None:
+        settling.next = raw
+        synced.next = settling
+
+    return shift
