@@ -1,0 +1,1 @@
+"""The controller as Verilog and VHDL, with benches that check it against MyHDL."""
