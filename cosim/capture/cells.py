@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,7 +44,7 @@ class Layout:
     """Where a table keeps its samples.
 
     `seconds` is what one unit of the time column is worth, if the file says. With no time column
-    it is the time from row to row.
+    it is the time from row to row. `printed_rows` is how many samples sigrok-cli printed above.
     """
 
     first_line: int
@@ -52,6 +53,7 @@ class Layout:
     time_index: int | None
     seconds: float | None
     columns: list[Column]
+    printed_rows: int = 0
 
 
 def refuse_line(path: Path, number: int, cause: str) -> InputError:
@@ -70,15 +72,16 @@ def check_length(path: Path, line: Line) -> None:
 def read_head(path: Path, text: TextIO) -> list[Line]:
     """Return the lines that are not empty, up to the first few hundred rows of numbers."""
     head: list[Line] = []
-    rows = 0
+    rows = length = 0
     for number in range(1, limits.MAX_HEADER_LINES + 1):
         raw = text.readline(limits.MAX_LINE_LENGTH + 1)
-        if not raw or rows == _SAMPLE_ROWS:
+        length += len(raw)
+        if not raw or rows == _SAMPLE_ROWS or length > limits.MAX_HEADER_LENGTH:
             break
         line = Line(number, raw.rstrip("\n"))
         check_length(path, line)
         if not is_empty(line.text):
-            head.append(line)
+            head.append(Line(number, unicodedata.normalize("NFKC", line.text)))
             rows += bool(_NUMBER.match(line.text.lstrip(' \t,;|"')))
     return head
 

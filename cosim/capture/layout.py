@@ -21,8 +21,11 @@ from cosim.errors import InputError
 
 TIME_MEND = "Head the time column with its unit, such as 'Time [s]' or 'Time [ms]'."
 _TEKTRONIX_BLOCK = 6
+_NO_UNIT = ("", "-", "value")
 _ROW_COUNTERS = ("", "#", "n", "no", "no.", "index", "row", "sample", "samples")
-_SMALL_UNIT = re.compile(r"(?<![0-9] )(?<![^\W_])([muµ\u03bcn]s|mv|(milli|micro|nano)\w+)\b", re.I)
+_SMALL_UNIT = re.compile(
+    r"(?<![0-9] )(?<![^\W_])([mu\u03bcn]s|mv|(milli|micro|nano)(sec|volt)\w*)\b", re.I
+)
 
 
 class _Row(NamedTuple):
@@ -32,7 +35,21 @@ class _Row(NamedTuple):
 
 
 def find_layout(path: Path, head: list[Line]) -> Layout:
-    return sigrok_layout(path, head) or _tektronix(path, head) or _headed(path, head)
+    layout = sigrok_layout(path, head) or _tektronix(path, head) or _headed(path, head)
+    if layout.seconds is None:
+        _check_titles(path, head, layout)
+    return layout
+
+
+def _check_titles(path: Path, head: list[Line], layout: Layout) -> None:
+    """Times with no unit count as seconds, unless a title hints at something else."""
+    headings = {column.heading for column in layout.columns}
+    for number, text in head:
+        unit = _SMALL_UNIT.search(text) if number < layout.first_line else None
+        if unit and not headings & set(split_cells(text, layout.delimiter)):
+            raise refuse_line(
+                path, number, f"it names {unit[0]!r}, but not as a column's heading. {TIME_MEND}"
+            )
 
 
 def _tektronix(path: Path, head: list[Line]) -> Layout | None:
@@ -74,17 +91,18 @@ def _headed(path: Path, head: list[Line]) -> Layout:
         row for row in above if len(row.cells) == width and time_unit(row.cells[0]) is not None
     ]
     if not headings:
-        return _bare(path, head, first, delimiter)
+        return _bare(first, delimiter)
     last = headings[-1]
     names, units = last.cells, [""] * len(last.cells)
     if _is_row_of_units(last.cells):
-        names, units = _names_for(last.cells, headings[:-1]), last.cells
-    if "increment" in map(str.casefold, names):
+        names = _names_for(last.cells, headings[:-1])
+        units = ["" if cell.casefold() in _NO_UNIT else cell for cell in last.cells]
+    if "increment" in map(str.casefold, names[3:]):
         return _rigol(path, first, delimiter, names, last)
     time_index, unit = _time_column(path, last.number, names, units)
     seconds = _seconds(path, last.number, unit) if unit else None
     columns = [
-        read_column(index, name, "" if units[index].casefold() == "value" else units[index])
+        read_column(index, name, units[index])
         for index, name in enumerate(names)
         if index > time_index or (index < time_index and name.casefold() not in _ROW_COUNTERS)
     ]
@@ -97,8 +115,8 @@ def _first_row(path: Path, head: list[Line]) -> tuple[Line, str]:
         for delimiter in () if is_comment(line.text) else DELIMITERS:
             numbers = [is_number(cell) for cell in split_cells(line.text, delimiter) if cell]
             if sum(numbers) > 1 and (all(numbers) if delimiter == SPACES else numbers[0]):
-                # Rows before it with a time but no good value are samples too, not headings.
-                while position and _starts_with_number(head[position - 1].text, delimiter):
+                # Rows before it with one bad cell are samples too, to be refused as such.
+                while position and _is_damaged_row(head[position - 1].text, delimiter):
                     position -= 1
                 return head[position], delimiter
     raise InputError(
@@ -107,18 +125,15 @@ def _first_row(path: Path, head: list[Line]) -> tuple[Line, str]:
     )
 
 
-def _starts_with_number(text: str, delimiter: str) -> bool:
-    cells = split_cells(text, delimiter)
-    return len(cells) > 1 and is_number(cells[0])
+def _is_damaged_row(text: str, delimiter: str) -> bool:
+    first, *others = split_cells(text, delimiter) or [""]
+    if not others or is_comment(text) or time_unit(first) is not None:
+        return False
+    return is_number(first) or (delimiter != SPACES and all(map(is_number, others)))
 
 
-def _bare(path: Path, head: list[Line], first: Line, delimiter: str) -> Layout:
+def _bare(first: Line, delimiter: str) -> Layout:
     """With no headings, the time comes first and the channels are numbered from 1."""
-    for number, text in head:
-        if number < first.number and (unit := _SMALL_UNIT.search(text)):
-            raise refuse_line(
-                path, number, f"it names {unit[0]!r}, but not as a column's heading. {TIME_MEND}"
-            )
     cells = split_cells(first.text, delimiter)
     time_index = next(index for index, cell in enumerate(cells) if cell)
     width = max(len(filled_cells(first.text, delimiter)), time_index + 2)
@@ -129,40 +144,43 @@ def _bare(path: Path, head: list[Line], first: Line, delimiter: str) -> Layout:
 def _is_row_of_units(cells: list[str]) -> bool:
     if cells[0].casefold() == "sequence":
         return True
-    timed = not cells[0] or seconds_in(cells[0]) is not None
-    return timed and any(is_unit(cell) or cell.casefold() == "value" for cell in cells[1:])
+    others = [cell for cell in cells if not seconds_in(cell)]
+    timed = cells[0] in _NO_UNIT or len(others) < len(cells)
+    return timed and all(is_unit(cell) or cell.casefold() in _NO_UNIT for cell in others)
 
 
 def _names_for(units: list[str], above: list[_Row]) -> list[str]:
     """Take names from the row above a row of units, or from Siglent's Source setting."""
     for row in reversed(above):
-        key = row.cells[0].casefold()
-        heads = row is above[-1] and time_unit(key) is not None
-        if len(row.cells) == len(units) and (heads or key == "source"):
+        keys = [cell.casefold() for cell in row.cells]
+        heads = row is above[-1] and any(time_unit(key) is not None for key in keys)
+        if len(keys) == len(units) and (heads or "source" in keys):
             return row.cells
     return units if len(set(units)) == len(units) else [str(i) for i in range(len(units))]
 
 
 def _rigol(path: Path, first: Line, delimiter: str, names: list[str], units: _Row) -> Layout:
-    """The first column counts samples; the last two headings give the start and the step."""
-    step = units.cells[-1]
+    """The first column counts samples; Start and Increment follow the channels."""
+    position = [name.casefold() for name in names].index("increment")
+    step = units.cells[position]
     seconds = float(step.replace(",", ".").replace("−", "-")) if is_number(step) else 0.0
     if not 0 < seconds < 1e6:
         raise refuse_line(
             path, units.number, f"the Increment, {step!r}, is not a time step. Export it again."
         )
-    width = len(names) - 2
+    width = position - 1
     columns = [read_column(i, names[i], units.cells[i]) for i in range(1, width)]
     return Layout(first.number, delimiter, width, 0, seconds, columns)
 
 
 def _time_column(path: Path, number: int, names: list[str], units: list[str]) -> tuple[int, str]:
     """Return the time column's index and its unit, which is empty if none is stated."""
-    if units[0]:
-        return 0, units[0]
-    for index, name in enumerate(names):
-        if (unit := time_unit(name)) is not None:
+    for index, unit in enumerate(units):
+        if seconds_in(unit):
             return index, unit
+    for index, name in enumerate(names):
+        if (stated := time_unit(name)) is not None:
+            return index, stated
     raise refuse_line(
         path, number, f"no column is headed as time; the first is {names[0][:40]!r}. {TIME_MEND}"
     )

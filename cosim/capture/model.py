@@ -1,5 +1,6 @@
 """One channel of a capture, and how it is picked from a file's channels."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -66,4 +67,4 @@ def _matches(names: Sequence[str], wanted: str) -> list[int]:
 
 
 def _fold(name: str) -> str:
-    return "".join(name.split()).casefold()
+    return "".join(unicodedata.normalize("NFKC", name).split()).casefold()

@@ -27,7 +27,7 @@ _BLOCK_LENGTH = 1 << 18
 
 
 class Block(NamedTuple):
-    """Rows of the wanted columns, and the line of each. An empty last cell is NaN."""
+    """Rows of the wanted columns, and the line of each. An empty value is NaN."""
 
     lines: NDArray[np.intp]
     numbers: NDArray[np.float64]

@@ -12,6 +12,7 @@ from cosim.capture.cells import Column, Layout, refuse_line
 from cosim.capture.layout import TIME_MEND
 from cosim.capture.model import Capture
 from cosim.capture.rows import Block
+from cosim.capture.sigrok_csv import SIGROK_MEND
 from cosim.errors import InputError
 
 _STEP_SECONDS = 1e-15
@@ -75,6 +76,11 @@ class Samples:
             raise InputError(
                 f"{self._path}: {self._column.name!r} has fewer than two samples. "
                 "Export a longer capture, or choose another channel."
+            )
+        if len(times) < self._layout.printed_rows:
+            raise InputError(
+                f"{self._path}: sigrok took {self._layout.printed_rows:,} samples but wrote only "
+                f"{len(times):,} rows. {SIGROK_MEND}"
             )
         unstated = self._layout.seconds is None and self._whole_times
         if unstated and times[-1] > _MAX_UNSTATED_WHOLE_SECONDS:
