@@ -63,7 +63,7 @@ def controller(i: Inputs, o: Outputs, config: Config) -> Instances:
     @always_comb
     def enable_sinks() -> None:
         if running and light:
-            sink_on.next = ~(mark_open | mark_short) | probing
+            sink_on.next = (~mark_open & ~mark_short) | probing
         else:
             sink_on.next = 0
 

@@ -4,7 +4,7 @@ from myhdl import ResetSignal, SignalType, always_seq, block, intbv
 
 from hdl.config import FULL_CODE, FULL_DUTY
 from hdl.divider import divider
-from hdl.signals import Instances, bit, require_positive, up_to
+from hdl.signals import Instances, bit, up_to
 from hdl.tap_decoder import tap_decoder
 
 CODE_STEP = FULL_DUTY // FULL_CODE
@@ -38,9 +38,9 @@ def duty_meter(
     fresh: out, a one-clock pulse with each reading, 20 clocks after the window's end.
     valid: out, there has been a reading since reset.
     """
-    require_positive(stuck_ticks=stuck_ticks)
-    if window_ticks < len(duty) + 2:
-        raise ValueError(f"a window of {window_ticks} ticks leaves no time to divide")
+    for name, ticks in ("window_ticks", window_ticks), ("stuck_ticks", stuck_ticks):
+        if ticks < len(duty) + 2:
+            raise ValueError(f"{name} of {ticks} leaves no time to divide")
     taps_per_tick = len(taps)
     longest_window = window_ticks + 2 * stuck_ticks + 1
     most_taps = longest_window * taps_per_tick
@@ -60,9 +60,11 @@ def duty_meter(
         if closed:
             closed.next = False
         if rose and (length >= window_ticks or not window_open):
-            closed.next = window_open
-            closed_high.next = high
-            closed_taps.next = length * taps_per_tick
+            # Without a window to close, the divider may still be reading a stuck pin's figures.
+            if window_open:
+                closed.next = True
+                closed_high.next = high
+                closed_taps.next = length * taps_per_tick
             window_open.next = True
             length.next = 1
             high.next = high_taps
