@@ -94,7 +94,7 @@ def _headed(path: Path, head: list[Line]) -> Layout:
         return _bare(first, delimiter)
     last = headings[-1]
     names, units = last.cells, [""] * len(last.cells)
-    if _is_row_of_units(last.cells):
+    if _is_row_of_units(last.cells, headings[:-1]):
         names = _names_for(last.cells, headings[:-1])
         units = ["" if cell.casefold() in _NO_UNIT else cell for cell in last.cells]
     if "increment" in map(str.casefold, names[3:]):
@@ -141,12 +141,14 @@ def _bare(first: Line, delimiter: str) -> Layout:
     return Layout(first.number, delimiter, width, time_index, None, columns)
 
 
-def _is_row_of_units(cells: list[str]) -> bool:
+def _is_row_of_units(cells: list[str], above: list[_Row]) -> bool:
     if cells[0].casefold() == "sequence":
         return True
     others = [cell for cell in cells if not seconds_in(cell)]
+    known = [is_unit(cell) or cell.casefold() in _NO_UNIT for cell in others]
     timed = cells[0] in _NO_UNIT or len(others) < len(cells)
-    return timed and all(is_unit(cell) or cell.casefold() in _NO_UNIT for cell in others)
+    under_names = bool(above) and len(above[-1].cells) == len(cells) and not above[-1].comment
+    return timed and (all(known) or (under_names and any(known) and bool(seconds_in(cells[0]))))
 
 
 def _names_for(units: list[str], above: list[_Row]) -> list[str]:

@@ -39,6 +39,7 @@ LAYOUTS = {
     "units row": ("Channel A", table("Time,Channel A\n(ms),(mV)\n\n", "{ms},{mv}")),
     "counted rows": (None, table("Index,Time/ms,pwm\n", "{i},{ms},{v}")),
     "data frame": ("pwm", table(",seconds,V,pwm\n", "{i},{s},12,{v}")),
+    "notes": (1, table("X,CH1,Note\nSecond,Volt,text\n", "{s},{v},checked")),
     "time last": (1, table("CH1,X\nVolt,Second\n", "{v},{s}")),
     "commented header": (None, table("# t_us,pwm\n", "{us},{v}")),
 }
