@@ -13,6 +13,7 @@ from cosim.trace.declarations import Header, Variable
 from cosim.trace.reader import Signal, read_vcd, refusing_when_memory_is_short
 
 _STEP_SECONDS = 1e-12
+_CHUNK = 1 << 16
 _FIRST_KEYWORD = re.compile(
     rb"[\s\xef\xbb\xbf\xfe\xff]*(?:META samplerate: \d+\s+)*"
     rb"\$(?:date|version|comment|timescale|timezero|scope|var|attrbegin|enddefinitions)\s"
@@ -124,14 +125,16 @@ def _driven(
 def _as_steps(held: Capture) -> Capture:
     """Restate each value just before the next, so that lines between the points draw steps."""
     corners = held.times.repeat(2)
-    starts, ends = corners[0::2], corners[1::2]
-    ends[:-1], ends[-1] = held.times[1:], held.duration
-    ends -= np.minimum(_STEP_SECONDS, (ends - starts) / 1000)
-    # Hours into a capture, a picosecond is lost in rounding.
-    np.minimum(ends[:-1], np.nextafter(starts[1:], 0), out=ends[:-1])
+    for start in range(0, len(held.times), _CHUNK):  # small temporaries, for very long captures
+        starts = held.times[start : start + _CHUNK]
+        nexts = np.append(held.times[start + 1 : start + _CHUNK + 1], held.duration)[: len(starts)]
+        ends = nexts - np.minimum(_STEP_SECONDS, (nexts - starts) / 1000)
+        # Hours into a capture, a picosecond is lost in rounding.
+        corners[2 * start + 1 : 2 * (start + _CHUNK) : 2] = np.minimum(ends, np.nextafter(nexts, 0))
     values = held.values.repeat(2)
+    if corners[-1] <= corners[-2]:  # a change at the very end is held for no time
+        corners, values = corners[:-1], values[:-1]
     distinct = np.append(True, corners[1:] > corners[:-1])
     if not distinct.all():
-        corners = corners[distinct]
-        values = values[distinct]
+        corners, values = corners[distinct], values[distinct]
     return replace(held, times=corners, values=values)

@@ -16,7 +16,7 @@ from cosim.trace.declarations import Header
 from cosim.trace.tokens import Tokens, quoted
 
 MAX_TIME = 2**63 - 1
-_BATCH_LINES = 100_000
+_BATCH_LINES = 10_000
 _LEVELS = "01xzuwlh-"  # Verilog's four and the rest of VHDL's nine
 _SCALAR_STARTS = frozenset(_LEVELS + _LEVELS.upper())
 _DUMP_SECTIONS = {"$dumpvars", "$dumpall", "$dumpon", "$dumpoff"}

@@ -20,6 +20,7 @@ from cosim.trace.normalise import clean_batches
 from cosim.trace.tokens import Tokens
 
 MAX_FILE_BYTES = 500_000_000
+_MIN_PIECE_LENGTH = 1000
 
 
 @dataclass(slots=True)
@@ -27,7 +28,7 @@ class Signal:
     """Every record of one signal in file order, repeats and glitches included.
 
     Values are spelt as `10x` (bits), `r1.5` (real) or `sIDLE` (string). They are kept as text, a
-    line each, in one piece per batch: a tenth of the memory of vcdvcd's own lists.
+    line each, joined into long pieces: a tuple and a string for each would take far more room.
     """
 
     _times: "array[int]" = field(default_factory=lambda: array("q"))
@@ -39,7 +40,10 @@ class Signal:
     def extend(self, records: list[tuple[int, str]]) -> None:
         """Append records of time and value."""
         self._times.extend([time for time, _ in records])
-        self._pieces.append("\n".join([value for _, value in records]))
+        values = [value for _, value in records]
+        if self._pieces and len(self._pieces[-1]) < _MIN_PIECE_LENGTH:
+            values.insert(0, self._pieces.pop())
+        self._pieces.append("\n".join(values))
 
     @property
     def times(self) -> NDArray[np.int64]:

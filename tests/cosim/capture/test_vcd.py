@@ -52,6 +52,13 @@ def test_a_real_keeps_its_steps(tmp_path, timescale, tick):
     assert np.interp(probes, found.times, found.values).tolist() == [0, 0, 3.3, 3.3, 1, 1]
 
 
+def test_every_step_of_a_long_capture_is_flat(tmp_path):
+    count = 70_000
+    found = capture(tmp_path, vcd("\n".join(f"#{n} r{n} !" for n in range(count)), REAL))
+    late_in_each_step = (np.arange(count) + 0.99) * 1e-9
+    assert np.interp(late_in_each_step, found.times, found.values).tolist() == list(range(count))
+
+
 @pytest.mark.parametrize(
     ("channel", "name"),
     [
