@@ -36,6 +36,6 @@ def short_timer(
                     expired.next = False
             elif not expired:
                 count.next = count + stride
-                expired.next = count >= clocks - stride
+                expired.next = count + stride >= clocks
 
     return time_fault
