@@ -32,7 +32,9 @@ class Bank:
     channels_per_chip: int = 0
     open_threshold: float = 0.0
     short_threshold: float = 0.0
-    channels: list[Channel] = field(default_factory=lambda: [Channel() for _ in range(MAX_CHANNELS)])
+    channels: list[Channel] = field(
+        default_factory=lambda: [Channel() for _ in range(MAX_CHANNELS)]
+    )
     chips: list[ChipPins] = field(default_factory=lambda: [ChipPins() for _ in range(MAX_CHIPS)])
 
     solved_vout: float = 0.0

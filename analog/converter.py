@@ -57,7 +57,9 @@ def end_pulse(circuit: Circuit) -> None:
     on_time = (circuit.now - circuit.modulator.cycle_start) * PICOSECOND
     mean_square = (first * first + first * last + last * last) * (1.0 / 3.0)
     overhead.switch_heat += boost.switch_r * mean_square * on_time
-    overhead.edge_energy += 0.5 * (boost.vout + boost.diode_vf) * (first + last) * overhead.edge_time
+    overhead.edge_energy += (
+        0.5 * (boost.vout + boost.diode_vf) * (first + last) * overhead.edge_time
+    )
     overhead.pulses += 1
 
 

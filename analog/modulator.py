@@ -29,9 +29,7 @@ def wants_pulse(modulator: Modulator, il: float, vcomp: float) -> bool:
     return modulator.offset + modulator.sense_gain * il < vcomp and il < modulator.current_limit
 
 
-def time_to_comp(
-    modulator: Modulator, now: int, il: float, il_slope: float, vcomp: float
-) -> float:
+def time_to_comp(modulator: Modulator, now: int, il: float, il_slope: float, vcomp: float) -> float:
     """Seconds until the sensed current plus the ramp meets COMP, were all of them straight."""
     ramp = modulator.ramp_slope * ((now - modulator.cycle_start) * PICOSECOND)
     gap = vcomp - modulator.offset - ramp - modulator.sense_gain * il

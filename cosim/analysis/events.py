@@ -1,0 +1,149 @@
+"""The event log: what the chip did and why, in plain words, read from its own signals."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from analog.numerics import PICOSECOND
+from cosim.analysis.summary import Event
+from cosim.engine import columns as col
+from cosim.engine.block import Block
+from cosim.engine.session import Listener
+from cosim.parts import Chip
+from cosim.scenario.model import Scenario
+from cosim.scenario.quantity import format_quantity
+from hdl.config import FULL_CODE
+from hdl.states import STATE_NAMES
+
+MOST_OF_A_KIND = 50
+WATCHED = (
+    "en", "uvlo", "ovp", "otp", "analog_mode", "ovp_low",
+    "mark_open", "mark_short", "state", "state2",
+)  # fmt: skip
+_COLUMNS = [col.CONTROL_NAMES.index(name) for name in WATCHED]
+
+Row = dict[str, float]
+Entry = tuple[str, str, int | None]
+
+
+def _volts(value: float) -> str:
+    return format_quantity(value, "V", 3)
+
+
+class EventLog(Listener):
+    def __init__(self, scenario: Scenario, chip: Chip) -> None:
+        self._scenario, self._chip = scenario, chip
+        self._before = np.zeros(col.CONTROL_WIDTH)
+        self._before[[col.C_UVLO, col.C_OVP_LOW]] = 1
+        self._events: list[Event] = []
+        self._last_listed: dict[tuple[str, int | None], int] = {}
+        self.counts: Counter[tuple[str, int | None]] = Counter()
+        """How often each kind of event happened to each string, listed or not."""
+
+    def feed(self, block: Block) -> None:
+        rows = np.vstack([self._before, block.controls])
+        watched = rows[:, _COLUMNS]
+        for index in np.flatnonzero((watched[1:] != watched[:-1]).any(axis=1)):
+            before, now = (
+                dict(zip(col.CONTROL_NAMES, row, strict=True))
+                for row in rows[index : index + 2].tolist()
+            )
+            for kind, message, string in self._entries(before, now):
+                self.counts[kind, string] += 1
+                if self.counts[kind, string] <= MOST_OF_A_KIND:
+                    self._last_listed[kind, string] = len(self._events)
+                    time = round(now["time"] * PICOSECOND, 12)
+                    self._events.append(Event(time, kind, message, string))
+        self._before = rows[-1]
+
+    def events(self) -> list[Event]:
+        events = list(self._events)
+        for key, count in self.counts.items():
+            if count > MOST_OF_A_KIND:
+                last = events[self._last_listed[key]]
+                more = f" This happened {count - MOST_OF_A_KIND} more times."
+                events[self._last_listed[key]] = replace(last, message=last.message + more)
+        return events
+
+    def _entries(self, before: Row, now: Row) -> Iterator[Entry]:
+        changed = {name for name in WATCHED if before[name] != now[name]}
+        for kind, message in self._supply_and_protection(changed, now):
+            yield kind, message, None
+        for mark in ("mark_open", "mark_short"):
+            if mark in changed:
+                yield from self._marks(mark, int(before[mark]), now)
+        for name, who in (("state", ""), ("state2", "Second chip: ")):
+            state = STATE_NAMES[int(now[name])]
+            waits = state == "CHECK" and now["ovp_low"] and changed & {name, "ovp_low"}
+            if (waits or name in changed) and (entry := self._state(state, now)):
+                yield entry[0], who + entry[1], None
+
+    def _supply_and_protection(self, changed: set[str], now: Row) -> Iterator[tuple[str, str]]:
+        chip, powered = self._chip, now["en"] and not now["uvlo"]
+        if "en" in changed:
+            yield (
+                ("enable", "EN went high.") if now["en"] else ("disable", "EN went low: chip off.")
+            )
+        if "uvlo" in changed and now["en"]:
+            vin = _volts(now["vin"])
+            if now["uvlo"]:
+                limit = _volts(chip.uvlo_rising - chip.uvlo_hysteresis)
+                yield "uvlo", f"UVLO: VIN is {vin} and VCC fell under {limit}, so the chip is off."
+            else:
+                yield "power_good", f"VCC rose past {_volts(chip.uvlo_rising)} with VIN at {vin}."
+        if "ovp" in changed and powered:
+            vout = _volts(now["vout"])
+            if now["ovp"]:
+                yield "ovp", f"OVP tripped with VOUT at {vout}, so switching stops."
+            else:
+                yield "ovp_released", f"OVP released with VOUT down to {vout}."
+        if "otp" in changed and powered and not now["otp"]:
+            yield "thermal_recovery", f"The die cooled to {now['tj']:.0f} °C, so the chip restarts."
+        if "analog_mode" in changed and powered:
+            duty = f"The duty reads {100 * now['duty_code'] / FULL_CODE:.1f} %"
+            if now["analog_mode"]:
+                yield "analog_dimming", f"{duty}: dimming by amplitude."
+            else:
+                yield "chopped_dimming", f"{duty}: dimming by chopping."
+
+    def _marks(self, mark: str, before: int, now: Row) -> Iterator[Entry]:
+        chip, leds, part = self._chip, self._scenario.leds, self._scenario.part
+        after = int(now[mark])
+        for index in range((before | after).bit_length()):
+            if (before ^ after) >> index & 1 == 0:
+                continue
+            number = index + 1
+            who = f"String {number}" if index < leds.strings else f"Spare channel {number}"
+            until = "" if part.marks_recover else " It stays off until restart."
+            if not after >> index & 1:
+                if now["en"] and not now["uvlo"] and now["state"]:
+                    why = "its pin rose" if mark == "mark_open" else "a probe found its pin low"
+                    yield "string_restored", f"{who} is back on: {why} again.", number
+            elif mark == "mark_open":
+                why = f"its pin was under {_volts(chip.open_threshold)} when OVP tripped"
+                yield mark, f"{who} marked open: {why}.{until}", number
+            else:
+                why = f"its pin stayed above {_volts(chip.short_threshold)} with its sink on"
+                yield mark, f"{who} marked short: {why}.{until}", number
+
+    def _state(self, state: str, now: Row) -> tuple[str, str] | None:
+        output_low = (
+            f"The OVP pin is under {_volts(self._chip.ovp_low)} with VOUT at "
+            f"{_volts(now['vout'])} (output shorted, diode missing or supply too low)"
+        )
+        restart = "until EN or VIN is cycled"
+        if state == "CHECK":
+            return ("output_low", f"{output_low}, so no switching.") if now["ovp_low"] else None
+        return {
+            "CONNECT": ("connect", "VFAULT starts to turn the disconnect switch on."),
+            "SOFT_START": ("soft_start", "The checks passed, and soft start begins."),
+            "RUN": ("running", "Soft start is over."),
+            "THERMAL": (
+                "thermal_shutdown",
+                f"Thermal shutdown at {now['tj']:.0f} °C: converter and sinks are off.",
+            ),
+            "OUTPUT_FAULT": ("output_fault", f"{output_low}, so VFAULT lets go {restart}."),
+            "NO_STRINGS": ("no_strings", f"Every channel is marked, so the chip is off {restart}."),
+        }.get(state)

@@ -1,0 +1,33 @@
+"""A summary's numbers as people read them."""
+
+from cosim.analysis.summary import CaptureReading, Check, Summary
+from cosim.scenario.quantity import format_quantity
+
+
+def show(value: float | None, unit: str) -> str:
+    """Format a value with its unit, where "%" marks a fraction of 1."""
+    if value is None:
+        return "none"
+    return f"{100 * value:.4g} %" if unit == "%" else format_quantity(value, unit)
+
+
+def show_bounds(check: Check) -> str:
+    least, most = show(check.min, check.unit), show(check.max, check.unit)
+    if check.min is None or check.max is None:
+        return f"at most {most}" if check.min is None else f"at least {least}"
+    return least if check.min == check.max else f"{least} to {most}"
+
+
+def show_capture(reading: CaptureReading) -> str:
+    source = f"{reading.input} plays {reading.file}, channel {reading.channel}"
+    source += f", {show(reading.duration, 's')} long"
+    if reading.frequency is None:
+        return source
+    return f"{source}: {show(reading.frequency, 'Hz')} at {show(reading.duty, '%')}"
+
+
+def verdict(summary: Summary) -> str:
+    failed, total = sum(not check.ok for check in summary.checks), len(summary.checks)
+    if failed:
+        return f"FAIL, {failed} of {total} checks"
+    return f"pass, {total} of {total} checks" if total else "done, no checks"

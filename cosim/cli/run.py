@@ -1,0 +1,83 @@
+"""`ledsim run`."""
+
+import argparse
+import shlex
+from collections import Counter
+from collections.abc import Callable
+
+from cosim.analysis.summary import Summary, as_json, summary_document
+from cosim.cli import options
+from cosim.cli.results import print_overview, print_summary
+from cosim.cli.terminal import progress
+from cosim.engine.bench import to_ps
+from cosim.engine.block import Block
+from cosim.engine.session import Listener
+from cosim.errors import InputError
+from cosim.outputs import Job, check_job, run_job
+from cosim.scenario.model import DETAILS
+from cosim.workers import in_parallel
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenarios", nargs="+", metavar="SCENARIO", help=options.SCENARIO_HELP)
+    options.add_out(parser)
+    options.add_engine(parser)
+    parser.add_argument(
+        "--trace", type=str.lower, choices=DETAILS,
+        help="detail of the VCD (default: the scenario's, else full up to 50 ms and then averaged)",
+    )  # fmt: skip
+    options.add_set(parser)
+    options.add_corner(parser)
+    parser.add_argument("--report", action="store_true", help="also write a self-contained page")
+    options.add_json(parser)
+    options.add_jobs(parser)
+
+
+class _Progress(Listener):
+    def __init__(self, show_done: Callable[[float], None]) -> None:
+        self._show_done = show_done
+
+    def feed(self, block: Block) -> None:
+        self._show_done(block.end)
+
+
+def run_one(job: Job) -> Summary:
+    with progress(job.scenario.name, to_ps(job.scenario.duration)) as show_done:
+        return run_job(job, [_Progress(show_done)])
+
+
+def _run_many(jobs: list[Job], processes: int) -> list[Summary]:
+    done: dict[int, Summary] = {}
+    with progress(f"{len(jobs)} scenarios", len(jobs)) as show_done:
+        for index, summary in in_parallel(run_job, jobs, processes):
+            done[index] = summary
+            show_done(len(done))
+    return [done[index] for index in range(len(jobs))]
+
+
+def run(args: argparse.Namespace) -> int:
+    scenarios = [options.load_with_settings(name, args) for name in args.scenarios]
+    name, uses = Counter(scenario.name.casefold() for scenario in scenarios).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"{uses} scenarios would write {name}.json. Rename one, or run it apart.")
+    setup = options.setup_from(args)
+    jobs = [
+        Job(each, setup, args.trace or each.detail, args.out, args.report) for each in scenarios
+    ]
+    for job in jobs:
+        check_job(job)
+    summaries = [run_one(jobs[0])] if len(jobs) == 1 else _run_many(jobs, args.jobs)
+
+    if args.json:
+        documents = [summary_document(summary) for summary in summaries]
+        print(as_json(documents[0] if len(jobs) == 1 else documents), end="")
+    else:
+        if len(jobs) == 1:
+            print_summary(summaries[0])
+        else:
+            print_overview(summaries)
+        print(f"Files are in {args.out}.", end=" " if jobs[0].detail != "none" else "\n")
+        if jobs[0].detail != "none":
+            out = [] if args.out == options.DEFAULT_OUT else ["--out", str(args.out)]
+            print(f"To see one: {shlex.join(['ledsim', 'view', args.scenarios[0], *out])}")
+    return 0 if all(summary.ok for summary in summaries) else 1

@@ -1,0 +1,81 @@
+"""A stretch of a run, as the engines hand it over."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.engine import columns as col
+
+Times = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+class Changes(NamedTuple):
+    """A signal's values, and the picosecond at which each starts."""
+
+    times: Times
+    values: Floats
+
+
+class Pieces(NamedTuple):
+    """A signal in pieces: each runs from `first` to `last`, with `bow` lifting its mean above
+    the chord between them."""
+
+    start: Floats
+    end: Floats
+    first: Floats
+    last: Floats
+    mean: Floats
+    bow: Floats | None = None
+
+    def crests(self) -> tuple[Floats, Floats]:
+        """Return the time and value of each maximum that lies inside a piece."""
+        if self.bow is None:
+            return np.empty(0), np.empty(0)
+        rise = self.last - self.first
+        inside = np.flatnonzero(np.abs(rise) < 6 * self.bow)
+        rise, height = rise[inside], 6 * self.bow[inside]
+        share = 0.5 + rise / (2 * height)
+        times = self.start[inside] + share * (self.end[inside] - self.start[inside])
+        return times, self.first[inside] + share * (rise + height * (1 - share))
+
+
+@dataclass(frozen=True)
+class Block:
+    """What happened from `start` to `end`. The arrays are reused for the next block.
+
+    `steps` is empty outside the spans for which steps were asked. `controls` begins with the
+    values that held before the block, as a row at `start`.
+    """
+
+    start: int
+    end: int
+    steps: Floats
+    means: Floats
+    controls: Floats
+    rtl: dict[str, Changes] = field(default_factory=dict)
+
+    def control(self, name: str) -> Floats:
+        return self.controls[:, col.CONTROL_NAMES.index(name)]
+
+    def logic(self, name: str) -> Pieces:
+        """Return a digital signal other than `gate`."""
+        start, values = self.control("time"), self.control(name)
+        return Pieces(start, np.append(start[1:], self.end), values, values, values)
+
+    def stepped(self, name: str) -> Pieces:
+        """Return `gate` or an analog signal."""
+        steps = self.steps
+        start, end = steps[:, col.TIME], steps[:, col.END]
+        mean = steps[:, col.GATE if name == "gate" else col.mean_column(name)]
+        if name == "il":
+            return Pieces(start, end, steps[:, col.IL_FIRST], steps[:, col.IL_LAST], mean)
+        if name not in ("vout", "v_ovp"):
+            return Pieces(start, end, mean, mean, mean)
+        scale = steps[:, col.OVP_RATIO] if name == "v_ovp" else 1.0
+        first, last, bow = (
+            steps[:, column] * scale for column in (col.VOUT_FIRST, col.VOUT_LAST, col.VOUT_BOW)
+        )
+        return Pieces(start, end, first, last, mean, bow)

@@ -1,0 +1,42 @@
+"""The layout of the loop's tables. Times are picoseconds, which a float holds exactly."""
+
+# Stimulus: from TIME on, input number INPUT follows the line through VALUE with SLOPE.
+STIMULUS_WIDTH = 4
+TIME, INPUT, VALUE, SLOPE = range(STIMULUS_WIDTH)
+
+# Steps: one straight piece of the waveforms, from TIME to END.
+END, GATE, VOUT_FIRST, VOUT_LAST, VOUT_BOW, OVP_RATIO, IL_FIRST, IL_LAST = range(1, 9)
+
+# Then each analog signal's mean over the step. Rows of interval means have TIME, END and these.
+FIRST_MEAN = 9
+MEAN_NAMES = (
+    "vin", "vcc", "i_in", "v_fault", "vsw", "il", "vout", "vcomp",
+    "i_pwm", "v_pwmo", "v_ramp", "v_ovp", "tj", "tj2",
+)  # fmt: skip
+FIRST_STRING = FIRST_MEAN + len(MEAN_NAMES)
+(
+    VIN, VCC, I_IN, V_FAULT, VSW, IL, VOUT, VCOMP,
+    I_PWM, V_PWMO, V_RAMP, V_OVP, TJ, TJ2,
+) = range(FIRST_MEAN, FIRST_STRING)  # fmt: skip
+
+# Controls: the digital signals from TIME on, and three readings that explain them.
+CONTROL_NAMES = (
+    "time", "en", "pwm", "uvlo", "ovp", "otp", "vfault_on", "dim_on", "analog_mode", "duty_code",
+    "state", "state2", "mark_open", "mark_short", "ovp_low", "vin", "vout", "tj",
+)  # fmt: skip
+CONTROL_WIDTH = len(CONTROL_NAMES)
+(
+    C_EN, C_PWM, C_UVLO, C_OVP, C_OTP, C_VFAULT_ON, C_DIM_ON, C_ANALOG_MODE, C_DUTY_CODE,
+    C_STATE, C_STATE2, C_MARK_OPEN, C_MARK_SHORT, C_OVP_LOW, C_VIN, C_VOUT, C_TJ,
+) = range(1, CONTROL_WIDTH)  # fmt: skip
+
+
+def step_width(channels: int) -> int:
+    return FIRST_STRING + 2 * channels
+
+
+def mean_column(name: str) -> int:
+    """Return where an analog signal's mean is. Each channel has its current, then its pin."""
+    if name[1:5] == "_led":
+        return FIRST_STRING + 2 * (int(name[5:]) - 1) + (name[0] == "v")
+    return FIRST_MEAN + MEAN_NAMES.index(name)

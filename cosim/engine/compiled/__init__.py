@@ -1,0 +1,1 @@
+"""The compiled engine: `hdl` through Verilator, and `analog` and the loop through numba."""

@@ -1,0 +1,144 @@
+"""The co-simulation loop. Both engines run this one function.
+
+The controllers' inputs change only at a stimulus edge or on the switching clock, so the
+controllers can run ahead to the next of those, or to their own next change of output. That is
+the horizon. The analog side follows, edge by edge, and then both react to what is due.
+"""
+
+from analog.circuit import INPUT_COUNT
+from analog.converter import end_pulse, start_cycle, step
+from analog.delay_line import enter_level, flush_line
+from analog.housekeeping import close_cycle, update_dimmer
+from analog.numerics import NEVER
+from analog.pin import drive_pin, flip_if_due
+from cosim.engine import columns as col
+from cosim.engine.recorder import record_controls, record_cycle, record_pulse, record_step
+from cosim.engine.state import (
+    LOAD_INPUTS,
+    SWITCHING_EDGE,
+    UNCHANGED,
+    Buffers,
+    Digital,
+    Simulation,
+)
+from cosim.engine.wiring import apply_outputs, dimming_request, present_comparators, present_pins
+
+MEANS_PER_STEP = 128
+"""More averaging intervals than the longest step can close."""
+
+
+def run(sim: Simulation, buffers: Buffers, digital: Digital, handle: int) -> None:
+    """Run until `pause_after` or `stop_at`, or until a table needs the caller."""
+    circuit, recorder = sim.circuit, sim.recorder
+    until = min(sim.pause_after, sim.stop_at)
+    records = recorder.keeps_steps or recorder.keeps_ledger or recorder.interval > 0
+    most_steps, most_controls = len(buffers.steps), len(buffers.controls)
+    most_means = len(buffers.means) - MEANS_PER_STEP
+    while (
+        circuit.now < until
+        and recorder.steps < most_steps
+        and recorder.controls < most_controls
+        and recorder.means < most_means
+    ):
+        start = circuit.now
+        if start == sim.horizon:
+            if start >= sim.next_stimulus and not play_stimulus(sim, buffers):
+                return
+            if react(sim, digital, handle):
+                record_controls(sim, buffers)
+            run_ahead(sim, digital, handle)
+        step(circuit, sim.horizon)
+        if records:
+            record_step(sim, buffers, start)
+        if circuit.pulse_ends:
+            record_pulse(sim)
+            end_pulse(circuit)
+
+
+def play_stimulus(sim: Simulation, buffers: Buffers) -> bool:
+    """Apply the rows that are due. Return False if the table ran out before a later one."""
+    circuit = sim.circuit
+    while sim.stimulus_row < sim.stimulus_rows:
+        row = buffers.stimulus[sim.stimulus_row]
+        if row[col.TIME] > circuit.now:
+            sim.next_stimulus = int(row[col.TIME])
+            return True
+        drive_pin(circuit.inputs[int(row[col.INPUT])], circuit.now, row[col.VALUE], row[col.SLOPE])
+        sim.stimulus_row += 1
+        sim.pins_moved = True
+    return False
+
+
+def react(sim: Simulation, digital: Digital, handle: int) -> bool:
+    """Do all that is due at this instant. Return whether a digital signal may have changed."""
+    circuit = sim.circuit
+    moved = sim.outputs_moved
+    pins_moved = sense_pins(sim)
+    if pins_moved:
+        present_pins(sim)
+        if digital(handle, LOAD_INPUTS) != UNCHANGED:
+            moved = True
+    if moved:
+        apply_outputs(sim)
+        sim.outputs_moved = False
+    if circuit.now == sim.next_clock and clock_edge(sim, digital, handle):
+        return True
+    return moved or pins_moved
+
+
+def sense_pins(sim: Simulation) -> bool:
+    circuit = sim.circuit
+    now = circuit.now
+    moved = sim.pins_moved or now >= sim.next_flip
+    sim.pins_moved = False
+    if moved:
+        sim.next_flip = NEVER
+        for index in range(INPUT_COUNT):
+            flip_if_due(circuit.inputs[index], now)
+            sim.next_flip = min(sim.next_flip, circuit.inputs[index].flips_at)
+        if sim.tick_period > 0:
+            until_tick = sim.next_tick - now
+            enter_level(sim.delay_line, dimming_request(circuit), until_tick, sim.tick_period)
+    if circuit.dimmer.fitted:
+        was_on = circuit.dimmer.on
+        update_dimmer(circuit)
+        return moved or circuit.dimmer.on != was_on
+    return moved
+
+
+def clock_edge(sim: Simulation, digital: Digital, handle: int) -> bool:
+    """End one switching cycle and start the next. Return whether a digital signal changed."""
+    circuit = sim.circuit
+    if circuit.modulator.gate:
+        end_pulse(circuit)
+    close_cycle(circuit)
+    record_cycle(sim)
+    sensed = present_comparators(sim)
+    moved = sensed and digital(handle, LOAD_INPUTS) != UNCHANGED
+    if digital(handle, SWITCHING_EDGE) != UNCHANGED or moved:
+        apply_outputs(sim)
+        sensed = True
+    start_cycle(circuit)
+    sim.next_clock += circuit.modulator.period
+    return sensed
+
+
+def run_ahead(sim: Simulation, digital: Digital, handle: int) -> None:
+    """Set the next horizon, and run the dimming clock up to it."""
+    horizon = sim.next_clock
+    other = min(sim.stop_at, sim.next_stimulus, sim.next_flip, sim.circuit.dimmer.looks_again_at)
+    if other < horizon:
+        horizon = other
+    if horizon >= sim.next_tick:
+        if sim.delay_line.holds_edge:
+            horizon = sim.next_tick
+            flush_line(sim.delay_line)
+            sim.pins_moved = True
+        ticks = (horizon - sim.next_tick) // sim.tick_period + 1
+        ticks_run = digital(handle, ticks)
+        if ticks_run != UNCHANGED:
+            ticks = ticks_run
+            horizon = sim.next_tick + (ticks - 1) * sim.tick_period
+            sim.outputs_moved = True
+        sim.next_tick += ticks * sim.tick_period
+    sim.horizon = horizon

@@ -1,0 +1,120 @@
+"""A capture, reduced to the lines that a pin needs, and what it says as a PWM."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.engine.bench import logic_thresholds
+from cosim.errors import InputError
+from cosim.parts import Chip, Part
+from cosim.scenario.drives import LOGIC_HIGH, Recording
+
+FINEST_ANALOG_STEP = 200e-9
+MOST_POINTS_PER_SECOND = 20e6
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Playback:
+    """Points from time 0: held until the next, or `joined` to it by a line."""
+
+    times: Floats
+    values: Floats
+    joined: bool
+    period: float
+    thresholds: tuple[float, float] | None
+
+    def edges(self) -> tuple[Floats, NDArray[np.bool_]]:
+        """Return when the pin's logic level changes, and whether each is a rise."""
+        if self.thresholds is None:
+            return np.empty(0), np.empty(0, dtype=bool)
+        rising, falling = self.thresholds
+        high = self.values >= rising
+        decided = high | (self.values <= falling)
+        decided[0] = True
+        certain = np.flatnonzero(decided)
+        after = certain[1:][high[certain[1:]] != high[certain[:-1]]]
+        if not self.joined:
+            return self.times[after], high[after]
+        levels = np.where(high[after], rising, falling)
+        return _crossings(self.times, self.values, after, levels), high[after]
+
+    @cached_property
+    def reading(self) -> tuple[float, float] | None:
+        """The frequency and duty that the pin sees over whole periods, if there is one."""
+        times, rises = self.edges()
+        at = np.flatnonzero(rises)
+        if len(at) < 2:
+            return None
+        periods = np.sort(np.diff(times[at]))
+        elapsed = np.cumsum(periods)
+        # Glitches make many short periods but fill little time, so the median goes by time.
+        typical = periods[np.searchsorted(elapsed, elapsed[-1] / 2)]
+        regular = periods[(periods > typical / 1.25) & (periods < typical * 1.25)]
+        high_time = np.sum(times[at[:-1] + 1] - times[at[:-1]])
+        return float(1 / regular.mean()), float(high_time / elapsed[-1])
+
+
+def _crossings(times: Floats, values: Floats, after: NDArray[np.intp], level: object) -> Floats:
+    share = (level - values[after - 1]) / (values[after] - values[after - 1])
+    crossings: Floats = times[after - 1] + share * (times[after] - times[after - 1])
+    return crossings
+
+
+def playback(recording: Recording, pin: str, part: Part, chip: Chip) -> Playback:
+    capture = recording.capture
+    times, values = capture.times, capture.values
+    thresholds = logic_thresholds(chip).get(pin)
+    joined = not capture.logic and recording.threshold is None
+    if joined:
+        reads_volts = thresholds is None or (pin == "pwm" and not part.mix_dimming)
+        if pin == "pwmo":
+            thresholds = ((chip.ramp_low + chip.ramp_high) / 2,) * 2
+        keep = _worth_keeping(times, values, thresholds, reads_volts)
+        first = np.interp(recording.start, times, values)
+        times, values = times[keep], values[keep]
+    else:
+        high = values >= (0.5 if capture.logic else recording.threshold)
+        if not capture.logic:
+            after = np.flatnonzero(high[1:] != high[:-1]) + 1
+            times = np.append(0.0, _crossings(times, values, after, recording.threshold))
+            high = high[np.append(0, after)]
+        values = (high != recording.invert) * LOGIC_HIGH
+        first = values[np.searchsorted(times, recording.start, side="right") - 1]
+        thresholds = thresholds or (LOGIC_HIGH / 2,) * 2
+    if recording.start:
+        later = np.searchsorted(times, recording.start, side="right")
+        times = np.append(0.0, times[later:] - recording.start)
+        values = np.append(first, values[later:])
+
+    period = capture.duration - recording.start
+    if recording.repeat and len(times) > MOST_POINTS_PER_SECOND * period:
+        raise InputError(
+            f"{recording.file}: repeated, it changes more than {MOST_POINTS_PER_SECOND:,.0f} "
+            "times a second. Check the channel and the unit of time, or give threshold."
+        )
+    return Playback(times, values, joined, period, thresholds)
+
+
+def _worth_keeping(
+    times: Floats, values: Floats, thresholds: tuple[float, float] | None, reads_volts: bool
+) -> NDArray[np.bool_]:
+    """Keep both sides of every threshold crossing and, where volts matter, a point per step."""
+    keep = np.zeros(len(times), dtype=bool)
+    keep[[0, -1]] = True
+    if thresholds:
+        for side in (values >= thresholds[0], values <= thresholds[1]):
+            crosses = side[1:] != side[:-1]
+            keep[1:] |= crosses
+            keep[:-1] |= crosses
+    if reads_volts:
+        cells = times / FINEST_ANALOG_STEP
+        np.floor(cells, out=cells)
+        crosses = cells[1:] != cells[:-1]
+        keep[1:] |= crosses
+        # The last point before a gap, so that a step does not become a slow ramp.
+        keep[:-1] |= cells[1:] > cells[:-1] + 1
+    return keep

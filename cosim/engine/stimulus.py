@@ -1,0 +1,143 @@
+"""The inputs as straight lines, made a chunk at a time so that memory does not grow with a run."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analog.circuit import AMBIENT, EN, MIX, PWM, PWMO, PWMO_DRIVEN, SOURCE
+from analog.numerics import NEVER, PICOSECOND, PS_PER_SECOND
+from cosim.engine import columns as col
+from cosim.engine.bench import to_ps
+from cosim.engine.playback import Playback, playback
+from cosim.parts import Chip
+from cosim.scenario.drives import Drive, Floating, Level, Pwm, Ramp, Recording
+from cosim.scenario.model import Scenario
+
+Table = NDArray[np.float64]
+
+INPUT_INDEX = {"vin": SOURCE, "en": EN, "mix": MIX, "pwm": PWM, "pwmo": PWMO, "ambient": AMBIENT}
+PULLED_UP = {"mix": 5.0}
+BEFORE_THE_RUN = {"ambient": 25.0}
+CHUNK = 2048
+
+
+def _table(seconds: object, values: object, slopes: object = 0.0) -> Table:
+    """Return rows whose times are still counted from the start of their drive."""
+    table = np.zeros((np.size(seconds), col.STIMULUS_WIDTH))
+    table[:, col.TIME] = np.rint(np.multiply(seconds, PS_PER_SECOND))  # type: ignore[call-overload]
+    table[:, col.VALUE], table[:, col.SLOPE] = values, slopes
+    return table
+
+
+def _duty_after(pwm: Pwm, from_duty: float, seconds: Table) -> Table:
+    share = np.minimum(seconds / pwm.over, 1.0) if pwm.over else np.ones_like(seconds)
+    return pwm.duty * share + from_duty * (1 - share)
+
+
+def _pwm_lines(pwm: Pwm, from_duty: float) -> Iterator[Table]:
+    """Each period starts high. A fade changes the duty from one period to the next."""
+    for first in count(0, CHUNK // 2):
+        cycles = np.arange(first, first + CHUNK // 2, dtype=np.float64)
+        duty = _duty_after(pwm, from_duty, cycles / pwm.freq)
+        edges = np.column_stack([cycles, cycles + duty]).ravel() / pwm.freq
+        # A duty of 0 or 1 has no edges, rather than pulses without width.
+        high = np.column_stack([duty > 0, duty >= 1]).ravel()
+        yield _table(edges, np.where(high, pwm.high, pwm.low))
+
+
+def _recorded_lines(played: Playback, repeat: bool) -> Iterator[Table]:
+    points = len(played.times)
+    for first in count(0, CHUNK) if repeat else range(0, points, CHUNK):
+        last = first + CHUNK if repeat else min(first + CHUNK, points)
+        lap, index = np.divmod(np.arange(first, last), points)
+        slopes = np.zeros(len(index))
+        if played.joined:
+            following = np.minimum(index + 1, points - 1)
+            span = np.maximum(played.times[following] - played.times[index], PICOSECOND)
+            slopes = (played.values[following] - played.values[index]) / span
+        yield _table(lap * played.period + played.times[index], played.values[index], slopes)
+
+
+class Stimulus:
+    """A scenario's inputs, for one specimen's thresholds."""
+
+    def __init__(self, scenario: Scenario, chip: Chip) -> None:
+        self._scenario = scenario
+        self._end = to_ps(scenario.duration)
+        self.playbacks = {
+            (name, drive): playback(drive, name, scenario.part, chip)
+            for name in INPUT_INDEX
+            for _, drive in scenario.drives(name)
+            if isinstance(drive, Recording)
+        }
+
+    def initial(self, name: str) -> float:
+        """Return the value that [start] gives an input."""
+        return float(next(self.lines(name))[0, col.VALUE])
+
+    def lines(self, name: str) -> Iterator[Table]:
+        """Yield one input's rows, in order of time."""
+        timeline = self._scenario.drives(name)
+        ends = [to_ps(at) for at, _ in timeline[1:]] + [self._end]
+        value, duty = BEFORE_THE_RUN.get(name, 0.0), None
+        for (at, drive), end in zip(timeline, ends, strict=True):
+            start = to_ps(at)
+            if isinstance(drive, Pwm) and duty is None:
+                duty = float(value > (drive.high + drive.low) / 2)
+            for number, table in enumerate(self._drive_lines(name, drive, value, duty or 0.0)):
+                table[:, col.TIME] += start
+                table[:, col.INPUT] = INPUT_INDEX[name]
+                # A drive that is replaced at once still sets where the next one starts.
+                rows = max(int(np.searchsorted(table[:, col.TIME], end)), number == 0)
+                if rows:
+                    time, _, value, slope = table[rows - 1]
+                    value += slope * (end - time) * PICOSECOND
+                    yield table[:rows]
+                if rows < len(table):
+                    break
+            if isinstance(drive, Pwm):
+                duty = float(_duty_after(drive, duty or 0.0, np.array((end - start) * PICOSECOND)))
+            else:
+                duty = None
+
+    def tables(self) -> Iterator[Table]:
+        """Yield every input's rows, merged in order of time. The last row is never reached."""
+        driven = [
+            (at, not isinstance(drive, Floating)) for at, drive in self._scenario.drives("pwmo")
+        ]
+        switch = _table(*zip(*driven, strict=True))
+        switch[:, col.INPUT] = PWMO_DRIVEN
+        sources = [*(self.lines(name) for name in INPUT_INDEX), iter([switch])]
+        waiting = [next(source) for source in sources]
+        upcoming = [next(source, None) for source in sources]
+        while True:
+            # Rows are safe to hand over up to the first one that has not been fetched yet.
+            firsts = [NEVER if table is None else table[0, col.TIME] for table in upcoming]
+            safe = min(firsts)
+            due = [int(np.searchsorted(table[:, col.TIME], safe)) for table in waiting]
+            merged = np.concatenate([table[:n] for table, n in zip(waiting, due, strict=True)])
+            yield merged[np.argsort(merged[:, col.TIME], kind="stable")]
+            if safe == NEVER:
+                yield np.array([[NEVER, 0, 0, 0]], dtype=np.float64)
+                return
+            waiting = [table[n:] for table, n in zip(waiting, due, strict=True)]
+            index = firsts.index(safe)
+            waiting[index] = np.concatenate([waiting[index], upcoming[index]])
+            upcoming[index] = next(sources[index], None)
+
+    def _drive_lines(self, name: str, drive: Drive, value: float, duty: float) -> Iterator[Table]:
+        match drive:
+            case Level():
+                yield _table(0.0, drive.value)
+            case Floating():
+                yield _table(0.0, PULLED_UP.get(name, 0.0))
+            case Ramp():
+                origin = value if drive.origin is None else drive.origin
+                slope = (drive.to - origin) / drive.over
+                yield _table([0.0, drive.over], [origin, drive.to], [slope, 0.0])
+            case Pwm():
+                yield from _pwm_lines(drive, duty)
+            case Recording():
+                yield from _recorded_lines(self.playbacks[name, drive], drive.repeat)

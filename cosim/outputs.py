@@ -1,0 +1,80 @@
+"""A run that leaves its files in a folder."""
+
+import shutil
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from cosim.analysis.summary import Summary, as_json, summary_document
+from cosim.engine.machine import choose_engine
+from cosim.engine.session import Listener
+from cosim.errors import InputError
+from cosim.execute import Setup, execute
+from cosim.files.atomic import Outputs
+from cosim.parts import chip_at
+from cosim.scenario.drives import Recording
+from cosim.scenario.events import INPUT_NAMES
+from cosim.scenario.model import Scenario
+from cosim.trace.layout import save_file
+from cosim.trace.size import estimated_bytes
+from cosim.trace.tracer import Tracer
+from cosim.trace.writer import VcdWriter
+
+GIGABYTE = 1e9
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    setup: Setup
+    detail: str
+    folder: Path
+    report: bool = False
+
+    def file(self, suffix: str) -> Path:
+        return self.folder / f"{self.scenario.name}{suffix}"
+
+
+def check_job(job: Job) -> None:
+    """Refuse what is bound to fail or to destroy an input, and announce a very large trace."""
+    scenario = job.scenario
+    choose_engine(job.setup.engine, job.detail == "rtl")
+    targets = {job.file(suffix).resolve() for suffix in (".vcd", ".gtkw", ".json", ".html")}
+    for name in INPUT_NAMES:
+        for _, drive in scenario.drives(name):
+            if isinstance(drive, Recording) and drive.file.resolve() in targets:
+                raise InputError(
+                    f"this run would write over its own capture, {drive.file}. "
+                    "Choose another folder with --out."
+                )
+    size = estimated_bytes(scenario, chip_at(scenario.part, job.setup.corner), job.detail)
+    if size < GIGABYTE:
+        return
+    existing = next(each for each in job.file("").absolute().parents if each.exists())
+    free = shutil.disk_usage(existing).free
+    about = f"{scenario.name}: the {job.detail} trace will take up to {size / GIGABYTE:.1f} GB"
+    mend = "--trace averaged with a zoom, or --trace none, is far smaller"
+    if size > free:
+        raise InputError(f"{about}, and {existing} has {free / GIGABYTE:.1f} GB free. {mend}.")
+    print(f"ledsim: {about}. Ctrl-C stops it; {mend}.", file=sys.stderr, flush=True)
+
+
+def run_job(job: Job, listeners: Sequence[Listener] = ()) -> Summary:
+    """Run, and replace the scenario's files together once all are whole."""
+    scenario, listeners = job.scenario, list(listeners)
+    with Outputs(job.folder) as outputs, ExitStack() as open_files:
+
+        def write(suffix: str, text: str) -> None:
+            draft = outputs.draft(job.file(suffix).name)
+            draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+        if job.detail != "none":
+            vcd_name = job.file(".vcd").name
+            vcd = open_files.enter_context(outputs.draft(vcd_name).open("wb"))
+            listeners.append(Tracer(scenario, job.detail, VcdWriter(vcd, scenario.part.name)))
+            write(".gtkw", save_file(scenario, job.detail, vcd_name))
+        summary = execute(scenario, job.setup, listeners)
+        write(".json", as_json(summary_document(summary)))
+    return summary

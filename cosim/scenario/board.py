@@ -1,0 +1,156 @@
+"""The [board] and [leds] tables."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import PlainValidator, ValidationInfo, model_validator
+
+from analog.led import THERMAL_VOLTAGE, LedString, forward_voltage
+from cosim.errors import InputError
+from cosim.parts import Part
+from cosim.scenario.fields import (
+    Flag,
+    Table,
+    bounded,
+    context_of,
+    count,
+    fold_word,
+    keyword,
+    quantity,
+)
+from cosim.scenario.led_card import LedCard, parse_led_card
+from cosim.scenario.quantity import format_quantity
+
+LOWEST_FREQUENCY, HIGHEST_FREQUENCY = 20e3, 5e6
+LOWEST_VF, HIGHEST_VF = 1.0, 20.0
+
+VF_CURRENT = 20e-3
+"""The current at which `vf` is given."""
+ASSUMED_EMISSION = 3.5
+ASSUMED_RESISTANCE = 10.0
+
+WIRING_KEYS = {"chips", "vcc", "disconnect", "led_mosfets"}
+"""Board keys that are connections, not components, and so cannot drift."""
+
+
+def _osc_voltage(value: object) -> float:
+    levels = {"high": 5.0, "float": 5.0, "low": 0.0}
+    word = fold_word(value)
+    if word in levels:
+        return levels[word]
+    try:
+        return bounded(value, "V", 0, 6)
+    except InputError as error:
+        raise InputError(f'{error} Or give "high", "low" or "float".') from error
+
+
+class Board(Table):
+    """Components. A part's reference board fills in what a scenario leaves out."""
+
+    l: Annotated[float, quantity("H", 100e-9, 10e-3)] = 0.0  # noqa: E741
+    l_dcr: Annotated[float, quantity("Ω", 0, 100)] = 0.0
+    c_out: Annotated[float, quantity("F", 47e-9, 10e-3)] = 0.0
+    c_out_esr: Annotated[float, quantity("Ω", 0, 10)] = 0.0
+    diode_vf: Annotated[float, quantity("V", 0, 3)] = 0.0
+    diode_r: Annotated[float, quantity("Ω", 0, 100)] = 0.0
+    source_r: Annotated[float, quantity("Ω", 0, 100)] = 0.0
+    r_iset: Annotated[float, quantity("Ω", 2e3, 10e6)] = 0.0
+    r_freq: Annotated[float, quantity("Ω", 1e3, 10e6)] = 0.0
+    osc: Annotated[float, PlainValidator(_osc_voltage)] = 5.0
+    r_ovp_high: Annotated[float, quantity("Ω", 100, 100e6)] = 0.0
+    r_ovp_low: Annotated[float, quantity("Ω", 10, 100e6)] = 0.0
+    r_comp: Annotated[float, quantity("Ω", 0, 1e6)] = 0.0
+    c_comp: Annotated[float, quantity("F", 100e-12, 100e-6)] = 0.0
+    vcc: Annotated[str, keyword("ldo", "vin")] = "ldo"
+    chips: Annotated[int, count(1, 2)] = 1
+    r_dim: Annotated[float, quantity("Ω", 1e3, 1e6)] = 0.0
+    c_dim: Annotated[float, quantity("F", 22e-12, 1e-6, or_zero=True)] = 0.0
+    c_pwmo: Annotated[float, quantity("F", 10e-12, 100e-6, or_zero=True)] = 0.0
+    disconnect: Flag = False
+    c_vfault: Annotated[float, quantity("F", 10e-12, 1e-6)] = 0.0
+    r_sense: Annotated[float, quantity("Ω", 1e-3, 10)] = 0.0
+    mosfet_r_on: Annotated[float, quantity("Ω", 0, 100)] = 0.0
+    mosfet_qg: Annotated[float, quantity("C", 0, 500e-9)] = 0.0
+    led_mosfets: Flag = False
+
+    @classmethod
+    def keys_lacking(cls, part: Part) -> set[str]:
+        return set(cls.model_fields) - set(part.board)
+
+    @model_validator(mode="after")
+    def _check_together(self, info: ValidationInfo) -> Self:
+        part = context_of(info).part
+        if self.c_dim and self.r_dim:
+            raise InputError(
+                "c_dim and r_dim are for the same pin. "
+                "Keep c_dim for the internal ramp, or r_dim for direct PWM."
+            )
+        if self.chips > part.max_chips:
+            raise InputError(f"chips = {self.chips}, but {part.name} has no cascade. Give 1.")
+        frequency = part.frequency_constant / self.r_freq if self.r_freq else LOWEST_FREQUENCY
+        if not LOWEST_FREQUENCY <= frequency <= HIGHEST_FREQUENCY:
+            raise InputError(
+                f"r_freq = {format_quantity(self.r_freq, 'Ω')} sets "
+                f"{format_quantity(frequency, 'Hz')}. Give "
+                f"{format_quantity(part.frequency_constant / HIGHEST_FREQUENCY, 'Ω')} to "
+                f"{format_quantity(part.frequency_constant / LOWEST_FREQUENCY, 'Ω')}."
+            )
+        return self
+
+    def changed_by(self, change: "Board") -> "Board":
+        """Return this board with the keys that `change` was given."""
+        values = {key: getattr(change, key) for key in change.model_fields_set}
+        if "r_dim" in values:
+            values.setdefault("c_dim", 0.0)
+        return self.model_copy(update=values)
+
+    @property
+    def ovp_ratio(self) -> float:
+        return self.r_ovp_low / (self.r_ovp_high + self.r_ovp_low)
+
+
+def _forward_voltages(value: object) -> tuple[float, ...]:
+    values = value if isinstance(value, list) and value else [value]
+    return tuple(bounded(each, "V", LOWEST_VF, HIGHEST_VF) for each in values)
+
+
+def _led_card(value: object) -> LedCard:
+    if not isinstance(value, str):
+        raise InputError(f"{value!r} should be a SPICE .model card in quotes.")
+    card = parse_led_card(value)
+    one_led = LedString(1, card.saturation_current, card.emission, card.series_resistance)
+    vf = forward_voltage(one_led, VF_CURRENT)
+    if not LOWEST_VF <= vf <= HIGHEST_VF:
+        raise InputError(
+            f"this card gives {format_quantity(vf, 'V')} at 20 mA, and an LED has "
+            f"{LOWEST_VF:g} to {HIGHEST_VF:g} V. Check Is, N and Rs."
+        )
+    return card
+
+
+class Leds(Table):
+    strings: Annotated[int, count(1, 24)] = 0
+    series: Annotated[int, count(1, 100)] = 0
+    vf: Annotated[tuple[float, ...], PlainValidator(_forward_voltages)] = ()
+    model: Annotated[LedCard | None, PlainValidator(_led_card)] = None
+    unused: Annotated[str, keyword("open", "vin", "vout")] = "open"
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.vf and self.model:
+            raise InputError("vf and model both describe the LED. Keep one.")
+        return self
+
+    def string(self, index: int) -> LedString:
+        """Return the healthy string on a channel, counted from 0."""
+        if card := self.model:
+            return LedString(
+                self.series, card.saturation_current, card.emission, card.series_resistance
+            )
+        junction = self.vf[index % len(self.vf)] - VF_CURRENT * ASSUMED_RESISTANCE
+        saturation = VF_CURRENT / math.expm1(junction / (ASSUMED_EMISSION * THERMAL_VOLTAGE))
+        return LedString(self.series, saturation, ASSUMED_EMISSION, ASSUMED_RESISTANCE)
+
+    def voltages(self, current: float) -> list[float]:
+        """Return each healthy string's voltage at this current."""
+        return [forward_voltage(self.string(index), current) for index in range(self.strings)]

@@ -1,0 +1,162 @@
+"""The ways in which a scenario can drive an input."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+
+from cosim.capture import Capture, read_capture
+from cosim.errors import InputError, suggest
+from cosim.scenario.fields import (
+    Duty,
+    Flag,
+    Moment,
+    Span,
+    Table,
+    bounded,
+    context_of,
+    fold_keys,
+    fold_word,
+    quantity,
+)
+from cosim.scenario.quantity import format_quantity
+
+LOGIC_HIGH = 3.3
+LOWEST_PIN, HIGHEST_VOLTAGE = -10.0, 100.0
+COLDEST, HOTTEST = -100.0, 400.0
+FASTEST_PWM = 2e6
+
+PinVoltage = Annotated[float, quantity("V", LOWEST_PIN, HIGHEST_VOLTAGE)]
+
+
+@dataclass(frozen=True)
+class Level:
+    value: float
+
+
+@dataclass(frozen=True)
+class Floating:
+    pass
+
+
+class Ramp(Table):
+    to: PinVoltage
+    over: Span
+    origin: Annotated[PinVoltage | None, Field(alias="from")] = None
+
+
+class SupplyRamp(Ramp):
+    to: Annotated[float, quantity("V", 0, HIGHEST_VOLTAGE)]
+    origin: Annotated[float | None, quantity("V", 0, HIGHEST_VOLTAGE), Field(alias="from")] = None
+
+
+class TemperatureRamp(Ramp):
+    to: Annotated[float, quantity("°C", COLDEST, HOTTEST)]
+    origin: Annotated[float | None, quantity("°C", COLDEST, HOTTEST), Field(alias="from")] = None
+
+
+class Pwm(Table):
+    freq: Annotated[float, quantity("Hz", 0.1, FASTEST_PWM)]
+    duty: Duty
+    high: PinVoltage = LOGIC_HIGH
+    low: PinVoltage = 0.0
+    over: Span | None = None
+
+
+def _channel(value: object) -> str | int:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{value!r} should be a channel's name.")
+    return value
+
+
+def _file(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str) or not value.strip() or "\0" in value:
+        raise InputError(f"{value!r} should be a file name in quotes.")
+    path = context_of(info).folder / value
+    try:
+        found = path.exists()
+    except OSError as error:
+        raise InputError(f"cannot read {value!r}: {error.strerror}.") from error
+    # A scenario that was written on Windows.
+    return path if found else context_of(info).folder / value.strip().replace("\\", "/")
+
+
+@lru_cache(maxsize=4)
+def _read_once(path: Path, channel: str | int | None, version: tuple[int, int]) -> Capture:
+    return read_capture(path, channel)
+
+
+class Recording(Table):
+    file: Annotated[Path, PlainValidator(_file)]
+    channel: Annotated[str | int | None, PlainValidator(_channel)] = None
+    threshold: PinVoltage | None = None
+    start: Moment = 0.0
+    repeat: Flag = False
+    invert: Flag = False
+
+    @property
+    def capture(self) -> Capture:
+        if not self.file.is_file():
+            return read_capture(self.file, self.channel)
+        status = self.file.stat()
+        return _read_once(self.file.absolute(), self.channel, (status.st_mtime_ns, status.st_size))
+
+    @model_validator(mode="after")
+    def _check_capture(self) -> Self:
+        capture = self.capture
+        length = format_quantity(capture.duration, "s")
+        if self.start and self.start >= capture.duration:
+            raise InputError(f"start is past the end of {self.file.name}, which lasts {length}.")
+        if self.repeat and capture.duration - self.start < 1 / FASTEST_PWM:
+            raise InputError(f"{self.file.name} lasts {length}, too short to repeat.")
+        if capture.logic and self.threshold is not None:
+            raise InputError(f"{capture.channel} is a logic channel already. Remove threshold.")
+        if not capture.logic and self.threshold is None:
+            if self.invert:
+                raise InputError("invert needs a threshold on an analog channel. Add one.")
+            for extreme in (capture.values.min(), capture.values.max()):
+                if abs(extreme) > HIGHEST_VOLTAGE:
+                    raise InputError(
+                        f"{self.file.name} reaches {format_quantity(float(extreme), 'V')}, over "
+                        f"{HIGHEST_VOLTAGE:g} V. Check the channel and its unit, or give threshold."
+                    )
+        return self
+
+
+Drive = Level | Floating | Ramp | Pwm | Recording
+
+PIN_WORDS: dict[str, Drive] = {"high": Level(LOGIC_HIGH), "low": Level(0.0), "float": Floating()}
+
+
+def pin_drive(value: object, info: ValidationInfo) -> Drive:
+    if isinstance(value, Mapping):
+        keys = fold_keys(value).keys()
+        if keys & {"file", "channel"}:
+            return Recording.parse(value, info)
+        return (Ramp if keys & {"to", "from"} else Pwm).parse(value, info)
+    word = fold_word(value)
+    if word in PIN_WORDS:
+        return PIN_WORDS[word]
+    if word and word.isalpha():
+        raise InputError(f"{value!r} is neither a level nor a voltage. {suggest(word, PIN_WORDS)}")
+    return Level(bounded(value, "V", LOWEST_PIN, HIGHEST_VOLTAGE))
+
+
+def supply_drive(value: object, info: ValidationInfo) -> Drive:
+    if not isinstance(value, Mapping):
+        return Level(bounded(value, "V", 0, HIGHEST_VOLTAGE))
+    if not fold_keys(value).keys() & {"file", "channel"}:
+        return SupplyRamp.parse(value, info)
+    recording = Recording.parse(value, info)
+    if recording.capture.logic or recording.threshold is not None:
+        raise InputError("a supply needs volts. Give an analog channel, without threshold.")
+    return recording
+
+
+def ambient_drive(value: object, info: ValidationInfo) -> Drive:
+    if isinstance(value, Mapping):
+        return TemperatureRamp.parse(value, info)
+    return Level(bounded(value, "°C", COLDEST, HOTTEST))

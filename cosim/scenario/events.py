@@ -1,0 +1,103 @@
+"""The [start] and [[event]] tables: what happens to the board, and when."""
+
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import PlainValidator, ValidationInfo, model_validator
+
+from cosim.errors import InputError
+from cosim.parts import Part
+from cosim.scenario.board import WIRING_KEYS, Board
+from cosim.scenario.drives import COLDEST, HOTTEST, Drive, ambient_drive, pin_drive, supply_drive
+from cosim.scenario.fields import (
+    Moment,
+    Table,
+    bounded,
+    count,
+    fold_word,
+    keyword,
+    whole_number,
+)
+
+INPUT_NAMES = ("vin", "en", "mix", "pwm", "pwmo", "ambient")
+
+
+class Short(Table):
+    string: Annotated[int, count(1, 24)]
+    leds: Annotated[int | None, count(1, 100)] = None
+
+
+def _listed(value: object) -> list[object]:
+    return value if isinstance(value, list) and value else [value]
+
+
+def _string_numbers(value: object) -> tuple[int, ...]:
+    return tuple(whole_number(each, 1, 24) for each in _listed(value))
+
+
+def _shorts(value: object, info: ValidationInfo) -> tuple[Short, ...]:
+    return tuple(
+        Short.parse(each if isinstance(each, Mapping) else {"string": each}, info)
+        for each in _listed(value)
+    )
+
+
+def _die_temperature(value: object) -> float | str:
+    if fold_word(value) == "free":
+        return "free"
+    try:
+        return bounded(value, "°C", COLDEST, HOTTEST)
+    except InputError as error:
+        raise InputError(f'{error} Or give "free".') from error
+
+
+PinDrive = Annotated[Drive | None, PlainValidator(pin_drive)]
+StringNumbers = Annotated[tuple[int, ...], PlainValidator(_string_numbers)]
+
+
+class Changes(Table):
+    """Inputs and faults. What a table leaves out stays as it was."""
+
+    vin: Annotated[Drive | None, PlainValidator(supply_drive)] = None
+    en: PinDrive = None
+    mix: PinDrive = None
+    pwm: PinDrive = None
+    pwmo: PinDrive = None
+    ambient: Annotated[Drive | None, PlainValidator(ambient_drive)] = None
+
+    open: StringNumbers = ()
+    short: Annotated[tuple[Short, ...], PlainValidator(_shorts)] = ()
+    repair: StringNumbers = ()
+    output: Annotated[str | None, keyword("short", "ok")] = None
+    diode: Annotated[str | None, keyword("open", "ok")] = None
+    tj: Annotated[float | str | None, PlainValidator(_die_temperature)] = None
+
+    @classmethod
+    def keys_lacking(cls, part: Part) -> set[str]:
+        present = {"mix": part.mix_dimming, "pwmo": part.pwmo_filter}
+        return {key for key, has in present.items() if not has}
+
+    @property
+    def strings_named(self) -> list[int]:
+        return [*self.open, *(short.string for short in self.short), *self.repair]
+
+    @model_validator(mode="after")
+    def _check_one_fate_each(self) -> Self:
+        named = self.strings_named
+        for number in named:
+            if named.count(number) > 1:
+                raise InputError(f"string {number} is named twice in one table. Keep one.")
+        return self
+
+
+class Event(Changes):
+    at: Moment
+    board: Board | None = None
+
+    @model_validator(mode="after")
+    def _check_changes(self) -> Self:
+        if self.model_fields_set == {"at"}:
+            raise InputError("this event changes nothing. Add an input or a fault.")
+        if self.board and (wiring := WIRING_KEYS & self.board.model_fields_set):
+            raise InputError(f"board.{min(wiring)} cannot change during a run. Set it in [board].")
+        return self

@@ -1,0 +1,124 @@
+"""The kinds of value that a scenario's tables hold, and the table that they all derive from."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationInfo, model_validator
+
+from cosim.errors import InputError, suggest
+from cosim.parts import Part
+from cosim.scenario.quantity import format_quantity, parse_duty, parse_quantity
+
+LONGEST_RUN = 600.0
+
+
+@dataclass(frozen=True)
+class Context:
+    """What validating one table needs to know of the whole file."""
+
+    part: Part
+    folder: Path
+
+
+def context_of(info: ValidationInfo) -> Context:
+    assert isinstance(info.context, Context)
+    return info.context
+
+
+def fold_keys(table: Mapping[str, object]) -> dict[str, object]:
+    """Forgive letter case and stray spaces in keys, but not the same key twice."""
+    folded: dict[str, object] = {}
+    for key, value in table.items():
+        name = str(key).strip().casefold()
+        if name in folded:
+            raise InputError(f"'{name}' is given twice. Keep one.")
+        folded[name] = value
+    return folded
+
+
+def bounded(value: object, unit: str, least: float, most: float, or_zero: bool = False) -> float:
+    number = parse_quantity(value, unit)
+    if not (least <= number <= most or (or_zero and number == 0)):
+        span = f"{format_quantity(least, unit)} to {format_quantity(most, unit)}"
+        raise InputError(
+            f"{value!r} is {format_quantity(number, unit)}. "
+            f"Give {'0, or ' if or_zero else ''}{span}."
+        )
+    return number
+
+
+def quantity(unit: str, least: float, most: float, or_zero: bool = False) -> PlainValidator:
+    return PlainValidator(lambda value: bounded(value, unit, least, most, or_zero))
+
+
+def whole_number(value: object, least: int, most: int) -> int:
+    if isinstance(value, str) and re.fullmatch(r"\s*[+-]?[0-9]{1,9}\s*", value):
+        value = int(value)
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
+        raise InputError(f"{value!r} is not a whole number from {least} to {most}.")
+    return value
+
+
+def count(least: int, most: int) -> PlainValidator:
+    return PlainValidator(lambda value: whole_number(value, least, most))
+
+
+def fold_word(value: object) -> str | None:
+    return value.strip().casefold() if isinstance(value, str) else None
+
+
+def one_of(value: object, choices: Iterable[str]) -> str:
+    word = fold_word(value)
+    if word is None or word not in choices:
+        raise InputError(f"{value!r} is not known here. {suggest(str(value), choices)}")
+    return word
+
+
+def keyword(*choices: str) -> PlainValidator:
+    return PlainValidator(lambda value: one_of(value, choices))
+
+
+def _truth(value: object) -> bool:
+    return value if isinstance(value, bool) else one_of(value, ("true", "false")) == "true"
+
+
+Flag = Annotated[bool, PlainValidator(_truth)]
+Duty = Annotated[float, PlainValidator(lambda value: parse_duty(value))]
+Moment = Annotated[float, quantity("s", 0, LONGEST_RUN)]
+Span = Annotated[float, quantity("s", 1e-9, LONGEST_RUN)]
+
+
+class Table(BaseModel):
+    """A TOML table that refuses unknown keys, and keys that the part lacks."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def keys_lacking(cls, part: Part) -> set[str]:
+        return set()
+
+    @classmethod
+    def parse(cls, table: object, info: ValidationInfo) -> Self:
+        return cls.model_validate(table, context=info.context)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, table: Any, info: ValidationInfo) -> dict[str, object]:
+        if not isinstance(table, Mapping):
+            raise InputError(f"{table!r} should be a table of keys and values.")
+        part = context_of(info).part
+        lacking = cls.keys_lacking(part)
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        offered = [key for key in known if key not in lacking]
+        folded = fold_keys(table)
+        for key in folded:
+            if key in lacking:
+                raise InputError(f"{part.name} has no '{key}' here. {suggest(key, offered)}")
+            if key not in known:
+                raise InputError(f"unknown key '{key}'. {suggest(key, offered)}")
+        return folded

@@ -1,0 +1,86 @@
+"""A validated scenario."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import PlainValidator
+
+from cosim.errors import InputError
+from cosim.parts import Part
+from cosim.scenario.board import Board, Leds
+from cosim.scenario.drives import PIN_WORDS, Drive, Level
+from cosim.scenario.events import Changes, Event
+from cosim.scenario.expect import Expectation
+from cosim.scenario.fields import LONGEST_RUN, Table, bounded, keyword, quantity
+from cosim.signals import Signal, signals_of
+
+DETAILS = ("rtl", "full", "averaged", "none")
+FULL_BY_DEFAULT_UP_TO = 50e-3
+
+DEFAULT_DRIVES: dict[str, Drive] = {
+    "vin": Level(12.0),
+    "en": PIN_WORDS["high"],
+    "mix": PIN_WORDS["float"],
+    "pwm": PIN_WORDS["high"],
+    "pwmo": PIN_WORDS["float"],
+    "ambient": Level(25.0),
+}
+
+
+def _zoom(value: object) -> tuple[float, float]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f'{value!r} should be two times, like ["10ms", "10.05ms"].')
+    start, end = (bounded(each, "s", 0, LONGEST_RUN) for each in value)
+    if start >= end:
+        raise InputError(f"{value!r} must end after it starts.")
+    return start, end
+
+
+class TraceOptions(Table):
+    detail: Annotated[str | None, keyword(*DETAILS)] = None
+    zoom: Annotated[tuple[float, float] | None, PlainValidator(_zoom)] = None
+    interval: Annotated[float | None, quantity("s", 1e-6, 1.0)] = None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A board, what happens to it and what is expected of it. Make one with `cosim.load`."""
+
+    name: str
+    title: str
+    part: Part
+    duration: float
+    board: Board
+    leds: Leds
+    start: Changes
+    events: tuple[Event, ...]
+    """In order of time, and of the file where times are equal."""
+    expectations: tuple[Expectation, ...]
+    trace: TraceOptions
+
+    @property
+    def signals(self) -> dict[str, Signal]:
+        return signals_of(self.part, self.board.chips)
+
+    @property
+    def detail(self) -> str:
+        default = "full" if self.duration <= FULL_BY_DEFAULT_UP_TO else "averaged"
+        return self.trace.detail or default
+
+    def drives(self, name: str) -> list[tuple[float, Drive]]:
+        """Return each time from which an input is driven anew, the first being 0, and how."""
+        timeline = [(0.0, getattr(self.start, name) or DEFAULT_DRIVES[name])]
+        for event in self.events:
+            if drive := getattr(event, name):
+                timeline.append((event.at, drive))
+        return timeline
+
+    def boards(self) -> Iterator[Board]:
+        """Yield the board as it starts, and after each drift."""
+        board = self.board
+        yield board
+        for event in self.events:
+            if event.board:
+                board = board.changed_by(event.board)
+                yield board

@@ -1,0 +1,64 @@
+"""Changing single keys of a scenario, as `--set board.l=22uH` does."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from cosim.errors import InputError
+from cosim.scenario.fields import fold_keys
+
+# Setting one of a pair replaces the other, where a file with both would be refused.
+RIVALS = {"vf": "model", "model": "vf", "c_dim": "r_dim", "r_dim": "c_dim"}
+
+
+def parse_value(text: str) -> object:
+    """Read a list, a table or a quoted text as TOML. Anything else stays text, as in a file."""
+    if not text.strip().startswith(("[", "{", '"', "'")):
+        return text.strip()
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{text!r} is not a TOML value: {error}. Put text in quotes.") from error
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, object]:
+    """Turn KEY=VALUE words into overrides."""
+    overrides = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write KEY=VALUE, like board.l=22uH.")
+        try:
+            overrides[key.strip()] = parse_value(text)
+        except InputError as error:
+            raise InputError(f"--set {key}: {error}") from error
+    return overrides
+
+
+def apply_overrides(
+    document: Mapping[str, object], overrides: Mapping[str, object]
+) -> dict[str, object]:
+    """Return a copy with each dotted key set. Lists, such as the events, count from 1."""
+    result = dict(document)
+    for key, value in overrides.items():
+        steps = [step.strip().casefold() for step in key.split(".")]
+        if len(steps) > 8:
+            raise InputError(f"{key}: no key has this many parts.")
+        result = _replaced(result, steps, value, key)
+    return result
+
+
+def _replaced(container: object, steps: list[str], value: object, key: str) -> Any:
+    if not steps:
+        return value
+    step, rest = steps[0], steps[1:]
+    if isinstance(container, list):
+        if step not in map(str, range(1, len(container) + 1)):
+            raise InputError(f"{key}: '{step}' should be a number from 1 to {len(container)}.")
+        items = list(container)
+        items[int(step) - 1] = _replaced(items[int(step) - 1], rest, value, key)
+        return items
+    table = fold_keys(container) if isinstance(container, Mapping) else {}
+    table[step] = _replaced(table.get(step), rest, value, key)
+    table.pop(RIVALS.get(step, ""), None)
+    return table

@@ -1,0 +1,157 @@
+"""From a scenario's keys and values, as TOML gives them, to a `Scenario` or a refusal."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, StrictStr, ValidationError
+
+from cosim.errors import InputError, suggest
+from cosim.parts import Part, load_part, part_names
+from cosim.scenario.board import Board, Leds
+from cosim.scenario.events import Changes, Event
+from cosim.scenario.expect import Expect, resolve
+from cosim.scenario.fields import LONGEST_RUN, Context, Table, fold_keys, quantity, whole_number
+from cosim.scenario.model import Scenario, TraceOptions
+from cosim.scenario.quantity import format_quantity
+from cosim.signals import measurement_units, signals_of
+
+FORMAT = 1
+MOST_TABLES = {"event": 10_000, "expect": 1_000}
+
+
+def _format(value: object) -> int:
+    version = whole_number(value, 1, 1_000_000)
+    if version > FORMAT:
+        raise InputError(f"this ledsim reads format {FORMAT}, not {version}. Install a newer one.")
+    return version
+
+
+class _Document(Table):
+    format: Annotated[int, PlainValidator(_format)] = FORMAT
+    title: StrictStr = ""
+    part: StrictStr
+    duration: Annotated[float, quantity("s", 1e-6, LONGEST_RUN)]
+    board: Board
+    leds: Leds
+    start: Changes
+    event: tuple[Event, ...] = ()
+    expect: tuple[Expect, ...] = ()
+    trace: TraceOptions
+
+
+def validate(
+    document: Mapping[str, object], name: str = "scenario", folder: Path = Path()
+) -> Scenario:
+    """Return the scenario that `document` describes. Files that it names are found in `folder`."""
+    try:
+        return _validate(fold_keys(document), name, folder)
+    except ValidationError as error:
+        raise InputError(_explain(error.errors()[0])) from None
+
+
+def _explain(problem: Mapping[str, Any]) -> str:
+    place = ".".join(str(step + 1 if isinstance(step, int) else step) for step in problem["loc"])
+    if problem["type"] == "missing":
+        return f"{place} is missing. Add it."
+    if problem["type"] == "value_error":
+        message = str(problem["ctx"]["error"])
+    else:
+        message = f"{problem['input']!r} should be text in quotes."
+    return f"{place}: {message}" if place else message
+
+
+def _find_part(document: Mapping[str, object]) -> Part:
+    if "part" not in document:
+        for key in document.keys() - _Document.model_fields.keys():
+            raise InputError(f"unknown key '{key}'. {suggest(key, _Document.model_fields)}")
+        raise InputError(f"part is missing. Add one of {', '.join(part_names())}.")
+    try:
+        return load_part(str(document["part"]))
+    except InputError as error:
+        raise InputError(f"part: {error}") from error
+
+
+def _validate(document: dict[str, object], name: str, folder: Path) -> Scenario:
+    try:
+        _format(document.get("format", FORMAT))
+    except InputError as error:
+        raise InputError(f"format: {error}") from error
+    part = _find_part(document)
+    for key, most in MOST_TABLES.items():
+        tables = document.get(key, [])
+        if not isinstance(tables, list):
+            raise InputError(f"{key}: write each one as [[{key}]], with two brackets.")
+        if len(tables) > most:
+            raise InputError(f"{key}: {len(tables)} tables are more than the limit of {most}.")
+
+    context = Context(part, folder)
+    empty: dict[str, object] = {"board": {}, "leds": {}, "start": {}, "trace": {}}
+    typed = _Document.model_validate(empty | document, context=context)
+    board = Board.model_validate(part.board, context=context).changed_by(typed.board)
+    leds = _complete_leds(typed.leds, board, context)
+    _check_strings("start", typed.start, leds)
+    for number, event in enumerate(typed.event, 1):
+        _check_strings(f"event.{number}", event, leds)
+        _check_within_run(f"event.{number}.at", event.at, typed.duration)
+    if typed.trace.zoom:
+        _check_within_run("trace.zoom", typed.trace.zoom[0], typed.duration)
+
+    signals, measurements = signals_of(part, board.chips), measurement_units(leds.strings)
+    expectations = []
+    for number, expect in enumerate(typed.expect, 1):
+        try:
+            expectations.append(resolve(expect, signals, measurements, typed.duration))
+        except InputError as error:
+            raise InputError(f"expect.{number}: {error}") from error
+    events = tuple(sorted(typed.event, key=lambda event: event.at))
+    return Scenario(
+        name, typed.title, part, typed.duration, board, leds,
+        typed.start, events, tuple(expectations), typed.trace,
+    )  # fmt: skip
+
+
+def _complete_leds(given: Leds, board: Board, context: Context) -> Leds:
+    part = context.part
+    channels = part.channels * board.chips
+    reference = Leds.model_validate({"unused": part.unused, **part.leds}, context=context)
+    strings = len(given.vf) if len(given.vf) > 1 else reference.strings * board.chips
+    values = {key: getattr(given, key) for key in given.model_fields_set}
+    leds = reference.model_copy(update={"strings": strings, **values})
+    if leds.strings > channels:
+        cascade = ", or set board.chips = 2" if board.chips < part.max_chips else ""
+        raise InputError(
+            f"leds.strings: {leds.strings} strings, but there are {channels} channels. "
+            f"Give fewer{cascade}."
+        )
+    if len(leds.vf) not in (1, leds.strings):
+        raise InputError(
+            f"leds.vf: {len(leds.vf)} values for {leds.strings} strings. Give one, or one each."
+        )
+    return leds
+
+
+def _check_strings(place: str, changes: Changes, leds: Leds) -> None:
+    named = {
+        "open": changes.open,
+        "repair": changes.repair,
+        "short": [short.string for short in changes.short],
+    }
+    for key, numbers in named.items():
+        if max(numbers, default=0) > leds.strings:
+            raise InputError(
+                f"{place}.{key}: there is no string {max(numbers)}. Give 1 to {leds.strings}."
+            )
+    for short in changes.short:
+        if short.leds and short.leds > leds.series:
+            raise InputError(
+                f"{place}.short.leds: {short.leds} LEDs, but a string has {leds.series}. Give fewer."
+            )
+
+
+def _check_within_run(place: str, time: float, duration: float) -> None:
+    if time >= duration:
+        raise InputError(
+            f"{place}: {format_quantity(time, 's')} is not before the run's end, "
+            f"{format_quantity(duration, 's')}. Move it, or raise duration."
+        )

@@ -1,0 +1,69 @@
+"""The GTKWave save file: grouped signals, analog curves, named states and the whole run in view."""
+
+import io
+import math
+
+from vcd.gtkw import GTKWColor, GTKWFlag, GTKWSave
+
+from cosim.engine.bench import to_ps
+from cosim.scenario.model import Scenario
+from cosim.signals import Kind, Signal
+from cosim.trace.tracer import traced_signals
+from cosim.trace.writer import STATE_NAME, reference
+
+WINDOW = (1400, 1000)
+NAMES_WIDTH = 250
+WAVES_WIDTH = 840
+"""Pixels that are left for the waves beside the names and the hierarchy."""
+
+GROUPS = {
+    "Supply": ("vin", "en", "uvlo", "vfault_on", "state_name", "state2"),
+    "Boost": ("vout", "il", "vcomp", "gate"),
+    "Dimming": ("pwm", "v_pwmo", "v_ramp", "duty_code", "analog_mode", "dim_on"),
+    "Strings": (),
+    "Protection": ("ovp", "mark_open", "mark_short", "otp", "tj"),
+}
+EXTRA_ROWS = {"vout": 3, "il": 2}
+COLOURS = {"V": GTKWColor.yellow, "A": GTKWColor.blue, "°C": GTKWColor.orange}
+
+
+def strings_of_interest(scenario: Scenario) -> list[int]:
+    """Return the first string that a fault names, and the first that none does."""
+    faulty = [n for changes in (scenario.start, *scenario.events) for n in changes.strings_named]
+    healthy = [n for n in range(1, scenario.leds.strings + 1) if n not in faulty]
+    return sorted(healthy[:1] + faulty[:1])
+
+
+def save_file(scenario: Scenario, detail: str, vcd_name: str) -> str:
+    signals = {each.name: each for each in (*traced_signals(scenario, detail), STATE_NAME)}
+    strings = [f"{kind}_led{n}" for n in strings_of_interest(scenario) for kind in "iv"]
+    text = io.StringIO()
+    save = GTKWSave(text)
+    save.dumpfile("".join(c if c.isprintable() else "?" for c in vcd_name), abspath=False)
+    save.timestart(0)
+    save.size(*WINDOW)
+    save.pos(0, 0)
+    # GTKWave shows 2**-zoom time units in each 200 pixels.
+    save.zoom_markers(zoom=-math.log2(to_ps(scenario.duration) * 200 / WAVES_WIDTH))
+    save.signals_width(NAMES_WIDTH)
+    for title, names in (GROUPS | {"Strings": strings}).items():
+        with save.group(title):
+            for name in names:
+                if name in signals:
+                    _add_trace(save, signals.pop(name))
+    with save.group("Other signals", closed=True):
+        for signal in signals.values():
+            _add_trace(save, signal)
+    return text.getvalue()
+
+
+def _add_trace(save: GTKWSave, signal: Signal) -> None:
+    if signal.kind is Kind.LOGIC:
+        form = "ascii" if signal is STATE_NAME else "bin" if "mark" in signal.name else "dec"
+        save.trace(reference(signal), datafmt=form)
+        return
+    style = GTKWFlag.analog_interpolated if signal.kind is Kind.LINE else GTKWFlag.analog_step
+    flags = style | GTKWFlag.analog_fullscale
+    save.trace(reference(signal), color=COLOURS[signal.unit], datafmt="real", extraflags=flags)
+    for _ in range(EXTRA_ROWS.get(signal.name, 1)):
+        save.blank(analog_extend=True)

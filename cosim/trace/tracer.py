@@ -1,0 +1,132 @@
+"""Choosing, for a trace detail, the points of each signal that a trace holds."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+from analog.numerics import NEVER
+from cosim.analysis.window import clipped, is_stepped
+from cosim.engine import columns as col
+from cosim.engine.bench import to_ps
+from cosim.engine.block import Block, Changes, Floats, Pieces
+from cosim.engine.machine import Machine
+from cosim.engine.session import Listener
+from cosim.scenario.model import Scenario
+from cosim.signals import Kind, Signal
+from cosim.trace.thinner import Thinner
+
+ONLY_IN_ZOOM = ("gate", "vsw")
+INTERVALS = (10e-6, 20e-6, 50e-6, 100e-6)
+MOST_INTERVALS = 400
+
+
+class Sink(Protocol):
+    """Where a trace goes."""
+
+    def begin(self, signals: list[Signal]) -> None: ...
+
+    def resolution(self, signal: Signal) -> float:
+        """Return the step to which a signal's values are rounded; 0 for none."""
+
+    def write(self, changes: dict[str, Changes]) -> None:
+        """Take points that all come after those of earlier calls."""
+
+    def end(self, time: int) -> None: ...
+
+
+def averaging_interval(scenario: Scenario) -> float:
+    """The shortest that keeps a short run's trace small, but never above 100 µs."""
+    fitting = (each for each in INTERVALS if scenario.duration <= each * MOST_INTERVALS * 1.0001)
+    return scenario.trace.interval or next(fitting, INTERVALS[-1])
+
+
+def traced_signals(scenario: Scenario, detail: str) -> list[Signal]:
+    switching = detail != "averaged" or scenario.trace.zoom
+    return [
+        each for each in scenario.signals.values() if switching or each.name not in ONLY_IN_ZOOM
+    ]
+
+
+def _changes(times: Floats, values: Floats) -> Changes:
+    return Changes(times.astype(np.int64), values.copy())
+
+
+class Tracer(Listener):
+    def __init__(self, scenario: Scenario, detail: str, sink: Sink) -> None:
+        self._sink, self._end = sink, to_ps(scenario.duration)
+        self._signals = traced_signals(scenario, detail)
+        self._exact = (0, self._end)
+        if detail == "averaged":
+            start, end = map(to_ps, scenario.trace.zoom or (0, 0))
+            self._exact = (start, min(end, self._end))
+            self.interval = to_ps(averaging_interval(scenario))
+        self.spans = [self._exact] if self._exact[1] else []
+        self.wants_rtl = detail == "rtl"
+        self._thinners: dict[str, Thinner] = {}
+        self._latest: dict[str, float] = {}
+
+    def begin(self, machine: Machine) -> None:
+        inside = [
+            Signal(path, path.rpartition(".")[0], Kind.LOGIC, width=width)
+            for path, width in machine.rtl_widths().items()
+        ]
+        signals = self._signals + inside
+        self._sink.begin(signals)
+        for signal in signals:
+            joined = signal.kind is Kind.LINE
+            self._thinners[signal.name] = Thinner(joined, self._sink.resolution(signal))
+
+    def feed(self, block: Block) -> None:
+        for signal in self._signals:
+            for changes in self._points(signal, block):
+                self._thinners[signal.name].add(changes)
+        for name, changes in block.rtl.items():
+            self._thinners[name].add(changes)
+
+        # A point is final once the next of its signal is known.
+        if block.end == self._end:
+            self._release(NEVER)
+            self._sink.end(self._end)
+        elif not self.interval:
+            self._release(int(block.steps[-1, col.TIME]))
+        elif len(block.means):
+            self._release(int(block.means[-1, col.TIME]))
+
+    def _release(self, before: int) -> None:
+        taken = {name: thinner.take(before) for name, thinner in self._thinners.items()}
+        self._sink.write({name: changes for name, changes in taken.items() if len(changes.times)})
+
+    def _points(self, signal: Signal, block: Block) -> Iterator[Changes]:
+        name, (start, end) = signal.name, self._exact
+        if not is_stepped(signal):
+            yield _changes(block.control("time"), block.control(name))
+            return
+        if len(block.steps) and end and (pieces := clipped(block.stepped(name), start, end)):
+            ends_here = pieces.end[-1] == end
+            if signal.kind is Kind.LINE:
+                yield from self._line_points(name, pieces, ends_here)
+            else:
+                yield _changes(pieces.start, pieces.mean)
+            if ends_here and end < self._end and name in ONLY_IN_ZOOM:
+                yield Changes(np.array([end]), np.zeros(1))
+        if self.interval and len(block.means) and name not in ONLY_IN_ZOOM:
+            times, ends = block.means[:, col.TIME], block.means[:, col.END]
+            means = block.means[:, col.mean_column(name)]
+            outside = (times < start) | (times >= end)
+            yield _changes(times[outside], means[outside])
+            resumes = (times < end) & (ends > end)
+            if resumes.any():
+                yield Changes(np.array([end]), means[resumes])
+
+    def _line_points(self, name: str, pieces: Pieces, ends_here: bool) -> Iterator[Changes]:
+        """A VCD has one value at a time, so the near side of a jump stands a picosecond earlier."""
+        if pieces.bow is not None:
+            before = np.append(self._latest.get(name, pieces.first[0]), pieces.last[:-1])
+            self._latest[name] = pieces.last[-1]
+            jumps = before != pieces.first
+            yield _changes(*pieces.crests())
+            yield _changes(pieces.start[jumps] - 1, before[jumps])
+        if ends_here:
+            yield _changes(pieces.end[-1:] - 1, pieces.last[-1:])
+        yield _changes(pieces.start, pieces.first)
