@@ -1,0 +1,48 @@
+"""Exports that several test files share, and running outside programs on them."""
+
+import shlex
+import subprocess
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cosim.engine.config import controller_config
+from cosim.parts import load_part, part_names
+from cosim.rtl.export import export
+
+CONFIGS = {name: controller_config(load_part(name)) for name in part_names()}
+DISTINCT = sorted({config: name for name, config in reversed(CONFIGS.items())}.values())
+"""The first part with each different controller."""
+
+
+@cache
+def _scratch():
+    return TemporaryDirectory(prefix="ledsim-rtl-")
+
+
+@cache
+def exported(part, language):
+    return export(part, CONFIGS[part], language, Path(_scratch().name, part, language))
+
+
+def run_in(folder, *command):
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr
+    return done.stdout
+
+
+def run_bench(written, folder, fault=None):
+    """Run a copy of an export by its own commands, with one piece of the design replaced."""
+    for file in (*written.design, written.bench):
+        text = file.read_text()
+        if fault and file == written.design[-1]:
+            text = broken(text, *fault)
+        (folder / file.name).write_text(text)
+    build, simulate = map(shlex.split, written.commands)
+    run_in(folder, *build)
+    return subprocess.run(simulate, cwd=folder, capture_output=True, text=True)
+
+
+def broken(text, right, wrong):
+    assert right in text
+    return text.replace(right, wrong)

@@ -1,0 +1,152 @@
+// What must hold for the exported controller, seen from its ports alone.
+//
+// Every input is free, and so are both clocks: any rate, any phase, or stopped. Each `broken_`
+// output is high when its property fails, and each `reached_` output when its situation occurs.
+// The test defines the module's name, features and counts as macros.
+
+module properties (
+    input clk_sw, clk_dim, en, uvlo, otp, ovp, ovp_low, pwm, i_mix, i_osc_low,
+    input [2:0] wanted_mood,
+    input [`CHANNELS-1:0] pin_low, pin_high,
+    input [15:0] pwm_taps,
+    output broken_boost_off_in_faults, broken_marked_sink_off, broken_full_short_count,
+    output broken_marks_hold, broken_faults_hold, broken_constant_period,
+    output reached_OFF, reached_CONNECT, reached_CHECK, reached_SOFT_START, reached_RUN,
+    output reached_THERMAL, reached_OUTPUT_FAULT, reached_NO_STRINGS,
+    output reached_open_mark, reached_short_mark, reached_probe, reached_chopping
+);
+    localparam OFF = 0, CONNECT = 1, CHECK = 2, SOFT_START = 3, RUN = 4;
+    localparam THERMAL = 5, OUTPUT_FAULT = 6, NO_STRINGS = 7;
+
+    wire o_running, o_boost_on, o_dim_on, o_vfault_on, o_analog_mode;
+    wire [2:0] o_state;
+    wire [5:0] o_soft_start;
+    wire [`CHANNELS-1:0] o_sink_on, o_mark_open, o_mark_short;
+    wire [10:0] o_amplitude, o_duty_code;
+
+    // Random inputs never get thousands of clocks deep, so a run chooses a mood at power-on.
+    // The proofs cover every mood, and FREE restricts nothing. In the others the chip stays
+    // powered, the clocks run flat out, the meter sees a low duty, and there is at most one kind of
+    // board fault. All strings are open in OVERVOLTAGE, and string 1 is shorted in the rest.
+    localparam FREE = 0, HOT = 1, OVERVOLTAGE = 2, OUTPUT_SHORT = 3;
+    reg chosen = 0, tick = 0;
+    reg [2:0] choice = 0;
+    wire [2:0] mood = chosen ? choice : wanted_mood;
+    wire free = mood == FREE;
+    always @($global_clock) {chosen, choice, tick} <= {1'b1, mood, !tick};
+
+    wire i_clk_sw = free ? clk_sw : tick;
+    wire i_clk_dim = free ? clk_dim : tick;
+    wire i_pwm = pwm || !free;
+    wire i_en = en || !free;
+    wire i_uvlo = uvlo && free;
+    wire i_otp = otp && (free || mood == HOT);
+    wire i_ovp = ovp && (free || mood == OVERVOLTAGE);
+    wire i_ovp_low = ovp_low && (free || mood == OUTPUT_SHORT);
+    wire [`CHANNELS-1:0] i_pin_low = free ? pin_low : {`CHANNELS{mood == OVERVOLTAGE}};
+    wire [`CHANNELS-1:0] i_pin_high = free ? pin_high : mood != OVERVOLTAGE;
+    wire [15:0] i_pwm_taps = free ? pwm_taps : pwm_taps[3:0];
+
+    `TOP dut (.*);
+
+    wire shutdown = i_uvlo || !i_en;
+
+    // An input acts on the second clock edge after the one that samples it.
+    reg [1:0] shutdown_sw = 2'b11, osc_low = 0;
+    wire reset = shutdown_sw[1];
+    reg was_reset = 1, was_running = 0;
+    reg [2:0] was_state = OFF;
+    reg [`CHANNELS-1:0] was_open = 0, was_short = 0;
+    always @(posedge i_clk_sw) begin
+        shutdown_sw <= {shutdown_sw[0], shutdown};
+        osc_low <= {osc_low[0], i_osc_low && `OSC_PIN};
+        {was_reset, was_running, was_state} <= {reset, o_running, o_state};
+        {was_open, was_short} <= {o_mark_open, o_mark_short};
+    end
+
+    // The converter is enabled only in SOFT_START and RUN, and never during shutdown, overheating,
+    // overvoltage or a low OVP pin.
+    assign broken_boost_off_in_faults = o_boost_on && (
+        (o_state != SOFT_START && o_state != RUN) || shutdown || i_otp || i_ovp || i_ovp_low
+    );
+
+    // The probe interval runs while any channel is marked short.
+    reg [$clog2(`PROBE_CLOCKS + 1)-1:0] since_probe = 0;
+    wire probe_time = `MARKS_RECOVER && since_probe == `PROBE_CLOCKS - 1;
+    always @(posedge i_clk_sw)
+        if (reset) since_probe <= 0;
+        else if (o_mark_short) since_probe <= probe_time ? 0 : since_probe + 1;
+
+    wire [`CHANNELS-1:0] conducts_unduly, marked_early;
+    genvar n;
+    for (n = 0; n < `CHANNELS; n = n + 1) begin: channel
+        // A marked channel's sink is off. The one exception is a shorted channel on a part whose
+        // marks recover, which may conduct for three clocks in each probe interval.
+        reg [1:0] allowance = 0;
+        always @(posedge i_clk_sw)
+            if (reset) allowance <= 0;
+            else if (probe_time) allowance <= 3;
+            else if (o_sink_on[n] && allowance) allowance <= allowance - 1;
+        assign conducts_unduly[n] = o_sink_on[n] && (
+            o_mark_open[n] || (o_mark_short[n] && !allowance)
+        );
+
+        // A short mark appears only after the sink has conducted with its pin high for the full
+        // count, with no reset and no conducting, healthy clock in between.
+        reg [1:0] on = 0, high = 0;
+        reg [$clog2(`SHORT_CLOCKS + 2)-1:0] count = 0;
+        reg was_full = 0;
+        wire full = count >= `SHORT_CLOCKS;
+        always @(posedge i_clk_sw) begin
+            on <= {on[0], o_sink_on[n]};
+            high <= {high[0], i_pin_high[n]};
+            was_full <= full;
+            if (reset || (on[1] && !high[1])) count <= 0;
+            else if (on[1] && !full) count <= count + (osc_low[1] ? 2 : 1);
+        end
+        assign marked_early[n] = o_mark_short[n] && !was_short[n] && !was_full;
+    end
+    assign broken_marked_sink_off = |conducts_unduly;
+    assign broken_full_short_count = |marked_early;
+
+    // A latched mark clears only on reset. Where marks recover, they are latched whenever the chip
+    // is not running, as after all strings have opened.
+    wire cleared = |(was_open & ~o_mark_open | was_short & ~o_mark_short);
+    assign broken_marks_hold = cleared && !was_reset && !(`MARKS_RECOVER && was_running);
+
+    // Only reset leads out of OUTPUT_FAULT and NO_STRINGS to any other state.
+    assign broken_faults_hold = was_state >= OUTPUT_FAULT && o_state < OUTPUT_FAULT && !was_reset;
+
+`ifdef MIX_DIMMING
+    reg [1:0] shutdown_dim = 2'b11;
+    reg [7:0] phase = 255;
+    reg was_chopping = 0, was_lit = 0, had_duty = 0;
+    wire chopping = o_running && o_amplitude == 256;
+    always @(posedge i_clk_dim) begin
+        shutdown_dim <= {shutdown_dim[0], shutdown};
+        phase <= shutdown_dim[1] ? 255 : phase + 1;
+        {was_chopping, was_lit, had_duty} <= {chopping, o_dim_on, o_duty_code != 0};
+    end
+
+    // The resampler's period is 256 clocks: while chopping, the light is on at every 256th clock
+    // unless the duty is 0, and comes on at no other.
+    wire came_on = was_chopping && !was_lit && o_dim_on;
+    assign broken_constant_period = chopping && (phase == 0 ? had_duty && !o_dim_on : came_on);
+    assign reached_chopping = chopping && came_on;
+`else
+    assign broken_constant_period = 0;
+    assign reached_chopping = 0;
+`endif
+
+    assign reached_OFF = o_state == OFF && was_state != OFF;
+    assign reached_CONNECT = o_state == CONNECT;
+    assign reached_CHECK = o_state == CHECK;
+    assign reached_SOFT_START = o_state == SOFT_START && o_boost_on;
+    assign reached_RUN = o_state == RUN && o_boost_on;
+    assign reached_THERMAL = o_state == THERMAL;
+    assign reached_OUTPUT_FAULT = o_state == OUTPUT_FAULT;
+    assign reached_NO_STRINGS = o_state == NO_STRINGS;
+    assign reached_open_mark = |o_mark_open;
+    assign reached_short_mark = |o_mark_short;
+    assign reached_probe = |(o_mark_short & o_sink_on);
+endmodule

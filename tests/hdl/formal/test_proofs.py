@@ -1,0 +1,97 @@
+"""Each property is stated in `properties.v`. Proofs are on the export, at its real counts."""
+
+from functools import cache
+
+import pytest
+
+from cosim.rtl.convert import convert
+from hdl.config import Config
+from hdl.states import STATE_NAMES
+from tests.cosim.rtl.tools import CONFIGS, DISTINCT, broken, exported
+from tests.hdl.formal.prover import Model
+from tests.support import needs
+
+pytestmark = needs("yosys", "yosys-abc")
+every_controller = pytest.mark.parametrize("part", DISTINCT)
+
+SMALL = {"channels": 2, "short_clocks": 4, "soft_start_step_clocks": 1, "probe_clocks": 8}
+LATCHING = Config(**SMALL, vfault_clocks=2)
+RECOVERING = Config(**SMALL, marks_recover=True)
+MIXING = Config(**SMALL, mix_dimming=True, window_ticks=20, stuck_ticks=20)
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    @cache
+    def build(part):
+        written = exported(part, "verilog")
+        verilog = written.design[-1].read_text()
+        return Model(verilog, written.top, CONFIGS[part], tmp_path_factory.mktemp(part))
+
+    return build
+
+
+@pytest.fixture(scope="module")
+def small_verilog(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    return cache(lambda config: convert(config, "verilog", folder, "small_top")[0].read_text())
+
+
+@every_controller
+@pytest.mark.parametrize(
+    "name",
+    ["boost_off_in_faults", "marked_sink_off", "full_short_count", "marks_hold", "faults_hold"],
+)
+def test_the_protection_property_always_holds(model, part, name):
+    assert model(part).never(f"broken_{name}")
+
+
+@pytest.mark.parametrize("part", [part for part in DISTINCT if CONFIGS[part].mix_dimming])
+def test_the_resamplers_period_is_constant(model, part):
+    assert model(part).finds("reached_chopping")
+    assert model(part).never("broken_constant_period")
+
+
+@every_controller
+@pytest.mark.parametrize("state", STATE_NAMES)
+def test_each_state_is_reachable_if_the_part_has_it(model, part, state):
+    if state in ("CONNECT", "OUTPUT_FAULT") and not CONFIGS[part].vfault_clocks:
+        assert model(part).never(f"reached_{state}")
+    else:
+        assert model(part).finds(f"reached_{state}")
+
+
+@every_controller
+def test_marks_and_probes_are_reachable(model, part):
+    assert model(part).finds("reached_open_mark")
+    assert model(part).finds("reached_short_mark")
+    if CONFIGS[part].marks_recover:
+        assert model(part).finds("reached_probe")
+
+
+@pytest.mark.parametrize("config", [LATCHING, RECOVERING], ids=["latching", "recovering"])
+def test_the_small_designs_pass_until_they_are_broken(small_verilog, tmp_path, config):
+    model = Model(small_verilog(config), "small_top", config, tmp_path)
+    verdicts = [model.never(name) for name in model.outputs if name.startswith("broken_")]
+    assert len(verdicts) >= 5 and all(verdicts)
+
+
+@pytest.mark.parametrize(
+    ("config", "right", "wrong", "name"),
+    [
+        (LATCHING, "(state == 3'b100)));", "(state >= 3'b100)));", "boost_off_in_faults"),
+        (LATCHING, "(~mark_open) & ", "", "marked_sink_off"),
+        (RECOVERING, "probe_wait == 7", "probe_wait >= 3", "marked_sink_off"),
+        (LATCHING, "+ 1) >= 4", "+ 1) >= 3", "full_short_count"),
+        (LATCHING, "may_recover = 1'b0", "may_recover = running", "marks_hold"),
+        (LATCHING, "(state == 3'b110) || (ovp_low", "(ovp_low", "faults_hold"),
+    ],
+)
+def test_a_broken_design_fails_its_proof(small_verilog, tmp_path, config, right, wrong, name):
+    verilog = broken(small_verilog(config), right, wrong)
+    assert not Model(verilog, "small_top", config, tmp_path).never(f"broken_{name}")
+
+
+def test_a_period_one_clock_short_has_a_counterexample(small_verilog, tmp_path):
+    verilog = broken(small_verilog(MIXING), "clocks_done <= 1;", "clocks_done <= 2;")
+    assert Model(verilog, "small_top", MIXING, tmp_path).finds("broken_constant_period")
