@@ -1,8 +1,9 @@
 """Driving a block clock by clock."""
 
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
-from myhdl import Simulation, StopSimulation, delay
+from myhdl import Simulation, StopSimulation, _simulator, delay
 
 from hdl.signals import bit, synchronous_reset
 
@@ -13,6 +14,12 @@ def clock_and_reset():
 
 def bits(names):
     return {name: bit() for name in names.split()}
+
+
+def build(block, *ports, **parameters):
+    """MyHDL inspects the whole call stack for each process. A new thread has a short one."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(block, *ports, **parameters).result()
 
 
 def drive(design, ports, steps, clocks=("clk",)):
@@ -37,12 +44,14 @@ def drive(design, ports, steps, clocks=("clk",)):
         raise StopSimulation
 
     Simulation(design, play()).run(quiet=True)
+    # MyHDL keeps every signal ever made, and resets them all after each later simulation.
+    _simulator._signals.clear()
     return rows
 
 
 def run(block, ports, steps, /, **parameters):
     """Build a block from its ports and parameters, and drive it."""
-    return drive(block(**ports, **parameters), ports, steps)
+    return drive(build(block, **ports, **parameters), ports, steps)
 
 
 def hold(clocks, **changes):

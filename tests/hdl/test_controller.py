@@ -7,7 +7,7 @@ from hdl.config import Config
 from hdl.controller import controller
 from hdl.ports import Inputs, Outputs
 from hdl.states import STATE_NAMES
-from tests.hdl.bench import coin_flips, column, drive, hold, pwm_taps
+from tests.hdl.bench import build, coin_flips, column, drive, hold, pwm_taps
 
 PLAIN = Config(3, short_clocks=10, soft_start_step_clocks=1, probe_clocks=20)
 LATCHING = replace(PLAIN, vfault_clocks=4, osc_pin=True)
@@ -21,7 +21,7 @@ def control(config, steps, start=START_UP):
     inputs, outputs = Inputs(config), Outputs(config)
     ports = vars(inputs) | vars(outputs)
     clocks = [name for name in ports if name.startswith("clk_")]
-    rows = drive(controller(inputs, outputs, config), ports, [*start, *steps], clocks)
+    rows = drive(build(controller, inputs, outputs, config), ports, [*start, *steps], clocks)
     for row in rows:
         row.state = STATE_NAMES[row.state]
     return rows[len(start) :]
