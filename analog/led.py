@@ -26,7 +26,7 @@ def dynamic_resistance(string: LedString, current: float) -> float:
 
 
 def current_through(string: LedString, resistor: float, voltage: float, at_most: float) -> float:
-    """The current that `voltage` drives through the string and a resistor, known to be `at_most`."""
+    """What `voltage` drives through the string and a resistor; known to be `at_most`."""
     if voltage <= 0.0:
         return 0.0
     if string.count == 0:

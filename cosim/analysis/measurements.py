@@ -77,7 +77,7 @@ def _powers(session: Session) -> dict[str, float]:
     stored = 0.0
     if sim.recorder.keeps_ledger:
         stored = stored_energy(sim.circuit.boost) - session.stored_at_ledger_start
-    # What the source's own resistance burns never reaches the board, and what is stored is not lost.
+    # What the source's resistance burns never reaches the board, and what is stored is not lost.
     spent = ledger.supplied - ledger.source - stored
     return {
         "power_in": ledger.supplied / seconds,

@@ -4,7 +4,7 @@ import math
 
 from cosim.engine.stimulus import Stimulus
 from cosim.parts import Chip
-from cosim.scenario.drives import Floating, Level, Pwm, Recording
+from cosim.scenario.drives import Floating, Level
 from cosim.scenario.model import Scenario
 from hdl.config import CHOP_STEPS
 
@@ -21,12 +21,10 @@ def mixes_at_end(scenario: Scenario, chip: Chip) -> bool:
 def final_pwm(scenario: Scenario, stimulus: Stimulus) -> tuple[float, float] | None:
     """Return the frequency and duty that dim the chip as the run ends, if a PWM does."""
     name = "pwm" if isinstance(scenario.drives("pwmo")[-1][1], Floating) else "pwmo"
-    drive = scenario.drives(name)[-1][1]
-    if isinstance(drive, Recording):
-        return stimulus.playbacks[name, drive].reading
-    if isinstance(drive, Pwm) and 0 < drive.duty < 1:
-        return drive.freq, drive.duty if name == "pwm" else 1 - drive.duty
-    return None
+    reading = stimulus.pwm_reading(name, scenario.drives(name)[-1][1])
+    if reading is None or not 0 < reading[1] < 1:
+        return None
+    return reading if name == "pwm" else (reading[0], 1 - reading[1])
 
 
 def light_period(scenario: Scenario, chip: Chip, stimulus: Stimulus) -> float | None:

@@ -58,7 +58,9 @@ class Playback:
         return float(1 / regular.mean()), float(high_time / elapsed[-1])
 
 
-def _crossings(times: Floats, values: Floats, after: NDArray[np.intp], level: object) -> Floats:
+def _crossings(
+    times: Floats, values: Floats, after: NDArray[np.intp], level: Floats | float
+) -> Floats:
     share = (level - values[after - 1]) / (values[after] - values[after - 1])
     crossings: Floats = times[after - 1] + share * (times[after] - times[after - 1])
     return crossings
@@ -77,10 +79,11 @@ def playback(recording: Recording, pin: str, part: Part, chip: Chip) -> Playback
         first = np.interp(recording.start, times, values)
         times, values = times[keep], values[keep]
     else:
-        high = values >= (0.5 if capture.logic else recording.threshold)
+        threshold = 0.5 if recording.threshold is None else recording.threshold
+        high = values >= threshold
         if not capture.logic:
             after = np.flatnonzero(high[1:] != high[:-1]) + 1
-            times = np.append(0.0, _crossings(times, values, after, recording.threshold))
+            times = np.append(0.0, _crossings(times, values, after, threshold))
             high = high[np.append(0, after)]
         values = (high != recording.invert) * LOGIC_HIGH
         first = values[np.searchsorted(times, recording.start, side="right") - 1]

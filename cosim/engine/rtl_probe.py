@@ -48,8 +48,10 @@ class RtlProbe:
             1: id(named.get("rtl.chip1.i_clk_dim")),
         }
         self._signals = {id(signal): signal for signal in named.values()}
+        for clock in self._clocks.values():
+            self._signals.pop(clock, None)
         self._last: dict[int, int] = {}
-        self._log: dict[int, list[tuple[int, int]]] = {}
+        self._log = {clock: [(0, 0)] for clock in self._clocks.values() if clock in self._names}
 
     def sample(self, request: int, edge: int) -> None:
         """Note what changed with edge number `edge` of a request to the controllers."""

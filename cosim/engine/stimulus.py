@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from analog.circuit import AMBIENT, EN, MIX, PWM, PWMO, PWMO_DRIVEN, SOURCE
 from analog.numerics import NEVER, PICOSECOND, PS_PER_SECOND
@@ -23,10 +23,10 @@ BEFORE_THE_RUN = {"ambient": 25.0}
 CHUNK = 2048
 
 
-def _table(seconds: object, values: object, slopes: object = 0.0) -> Table:
+def _table(seconds: ArrayLike, values: ArrayLike, slopes: ArrayLike = 0.0) -> Table:
     """Return rows whose times are still counted from the start of their drive."""
     table = np.zeros((np.size(seconds), col.STIMULUS_WIDTH))
-    table[:, col.TIME] = np.rint(np.multiply(seconds, PS_PER_SECOND))  # type: ignore[call-overload]
+    table[:, col.TIME] = np.rint(np.multiply(seconds, PS_PER_SECOND))
     table[:, col.VALUE], table[:, col.SLOPE] = values, slopes
     return table
 
@@ -76,6 +76,12 @@ class Stimulus:
     def initial(self, name: str) -> float:
         """Return the value that [start] gives an input."""
         return float(next(self.lines(name))[0, col.VALUE])
+
+    def pwm_reading(self, name: str, drive: Drive) -> tuple[float, float] | None:
+        """Return the frequency and duty of one of an input's drives, if it is periodic."""
+        if isinstance(drive, Recording):
+            return self.playbacks[name, drive].reading
+        return (drive.freq, drive.duty) if isinstance(drive, Pwm) else None
 
     def lines(self, name: str) -> Iterator[Table]:
         """Yield one input's rows, in order of time."""

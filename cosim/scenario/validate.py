@@ -145,7 +145,7 @@ def _check_strings(place: str, changes: Changes, leds: Leds) -> None:
     for short in changes.short:
         if short.leds and short.leds > leds.series:
             raise InputError(
-                f"{place}.short.leds: {short.leds} LEDs, but a string has {leds.series}. Give fewer."
+                f"{place}.short.leds: {short.leds} LEDs, but a string has only {leds.series}."
             )
 
 

@@ -27,7 +27,7 @@ DIGITAL_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int
 
 # Without reference counts: nothing in the loop allocates. Without checks for division by zero:
 # the reference engine runs the same code with them.
-OPTIONS = {"_nrt": False, "error_model": "numpy"}
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 
 # numba caches beside the file that holds a function, and looks for edits only in that file.
 ENTRY = """\

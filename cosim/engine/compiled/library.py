@@ -81,7 +81,9 @@ def _harness(config: Config) -> str:
 
     from hdl.ports import Inputs, Outputs
 
-    template = jinja2.Template((HERE / "harness.cpp.j2").read_text(encoding="utf-8"))
+    template: jinja2.Template = jinja2.Template(
+        (HERE / "harness.cpp.j2").read_text(encoding="utf-8")
+    )
     return template.render(
         fields=[field.name for field in fields(state.Ports)],
         inputs=[name for name in vars(Inputs(config)) if not name.startswith("clk_")],
