@@ -1,0 +1,183 @@
+"""Seeded random scenarios on every part, as documents that `validate` accepts."""
+
+import math
+from random import Random
+
+from cosim.parts import chip_at, load_part, part_names
+
+EXTREMES = {
+    "l": (100e-9, 10e-3),
+    "l_dcr": (0, 100),
+    "c_out": (47e-9, 10e-3),
+    "c_out_esr": (0, 10),
+    "diode_vf": (0, 3),
+    "diode_r": (0, 100),
+    "source_r": (0, 100),
+    "r_iset": (2e3, 10e6),
+    "r_ovp_high": (100, 100e6),
+    "r_ovp_low": (10, 100e6),
+    "r_comp": (0, 1e6),
+    "c_comp": (100e-12, 100e-6),
+    "c_pwmo": (10e-12, 100e-6),
+    "c_vfault": (10e-12, 1e-6),
+    "r_sense": (1e-3, 10),
+    "mosfet_r_on": (0, 100),
+    "mosfet_qg": (0, 500e-9),
+}
+"""The limits of the scenario format."""
+
+
+def random_document(seed, duration=6e-3, *, extreme=False):
+    """A board within the datasheet's ranges, with random stimuli and faults over `duration`.
+
+    With `extreme`, some values lie anywhere within the format's limits, or on them.
+    """
+    rng = Random(seed)
+    part = load_part(rng.choice(part_names()))
+    document = _sound_design(rng, part, duration)
+    _vary_wiring(rng, part, document)
+    document["start"] |= _dimming(rng, part, duration)
+    if rng.random() < 0.2:
+        document["start"] |= _fault(rng, document["leds"])
+    document["event"] = [
+        {"at": at, **_change(rng, part, document)}
+        for at in sorted(rng.uniform(0, 0.95 * duration) for _ in range(rng.randint(0, 6)))
+    ]
+    if extreme:
+        _push_to_extremes(rng, part, document)
+    return document
+
+
+def healthy_document(seed, duration):
+    """A board sized by the datasheet's rules, steadily dimmed by PWM, with no fault."""
+    rng = Random(seed)
+    part = load_part(rng.choice(part_names()))
+    document = _sound_design(rng, part, duration)
+    frequency = _log_uniform(rng, 200, part.ratings.pwm_max)
+    document["start"]["pwm"] = {"freq": frequency, "duty": rng.uniform(0.1, 1)}
+    if part.mix_dimming:
+        document["start"]["mix"] = rng.choice(["high", "low"])
+    return document
+
+
+def _log_uniform(rng, low, high):
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def _sound_design(rng, part, duration):
+    chip, ratings = chip_at(part), part.ratings
+    chips = rng.choice([1, 1, part.max_chips])
+    strings = part.channels * chips - rng.choice([0, 0, rng.randrange(part.channels)])
+    series, vf = rng.randint(5, 11), rng.uniform(2.8, 3.3)
+    vout = series * vf + 1
+    vin = rng.uniform(6, min(ratings.vin_max, 0.75 * vout))
+    most_current = min(ratings.led_current_max, 0.9 * vin / (vout * strings))
+    current = rng.uniform(0.4, 1) * most_current
+    frequency = rng.uniform(ratings.f_sw_min, ratings.f_sw_max)
+    board = {}
+    if part.osc_pin:
+        board["osc"] = rng.choice(["high", "low"])
+        frequency = chip.osc_frequency(board["osc"] == "high")
+    else:
+        board["r_freq"] = part.frequency_constant / frequency
+    if chips > 1:
+        board["chips"] = chips
+    working_vout = vout + series * 0.015 * max(1e3 * current - 20, 0)
+    ripple_current = rng.uniform(0.3, 0.9)
+    board |= {
+        "l": vin * (1 - vin / vout) / (frequency * ripple_current),
+        "l_dcr": rng.uniform(0.02, 0.2),
+        "c_out": rng.uniform(1, 3) * (10e-6 if part.external_switch else 2.2e-6),
+        "c_out_esr": _log_uniform(rng, 2e-3, 0.1),
+        "diode_vf": rng.uniform(0.25, 0.6),
+        "source_r": rng.choice([0, rng.uniform(0, 0.3)]),
+        "r_iset": chip.iset_gain / current,
+        "r_ovp_high": 10e3 * (rng.uniform(1.15, 1.3) * working_vout / chip.ovp_rising - 1),
+    }
+    spread = [vf + rng.uniform(-0.04, 0.04) for _ in range(strings)]
+    return {
+        "part": part.name,
+        "duration": duration,
+        "board": board,
+        "leds": {"strings": strings, "series": series, "vf": spread},
+        "start": {"vin": vin},
+    }
+
+
+def _vary_wiring(rng, part, document):
+    board = document["board"]
+    if part.vfault:
+        board["disconnect"] = rng.random() < 0.7
+    if part.ramp_dimming and rng.random() < 0.4:
+        board["c_dim"] = _log_uniform(rng, 1.8e-9, 10e-9)
+        if part.pwmo_filter:
+            board["c_pwmo"] = _log_uniform(rng, 1e-9, 20e-9)
+    if part.external_switch:
+        board["led_mosfets"] = rng.random() < 0.3
+    if rng.random() < 0.1:
+        board["vcc"], document["start"]["vin"] = "vin", rng.uniform(part.ratings.vin_min, 5.5)
+    if rng.random() < 0.2:
+        document["leds"]["unused"] = rng.choice(["open", "vin", "vout"])
+
+
+def _dimming(rng, part, duration):
+    wave = {"freq": _log_uniform(rng, 80, 333e3), "duty": _log_uniform(rng, 0.002, 1)}
+    choices = [wave, wave | {"duty": rng.random()}, "high", "high", "low", rng.uniform(0, 1.6)]
+    inputs = {"pwm": rng.choice([*choices, {"to": rng.uniform(0, 3), "over": duration / 3}])}
+    if part.mix_dimming:
+        inputs["mix"] = rng.choice(["high", "low", "float"])
+    if part.pwmo_filter:
+        inputs["pwmo"] = rng.choice(["float", "float", "float", wave, rng.uniform(0, 1.4)])
+    return inputs
+
+
+def _fault(rng, leds):
+    numbers = range(1, leds["strings"] + 1)
+    return rng.choice(
+        [
+            {"open": rng.choice(numbers)},
+            {"open": rng.sample(numbers, rng.choice(numbers))},
+            {"short": {"string": rng.choice(numbers), "leds": rng.randint(1, leds["series"])}},
+            {"short": rng.sample(numbers, rng.choice(numbers))},
+            {"repair": list(numbers)},
+            {"output": rng.choice(["short", "ok"])},
+            {"diode": rng.choice(["open", "ok"])},
+            {"tj": rng.choice([rng.uniform(100, 180), "free"])},
+        ]
+    )
+
+
+def _change(rng, part, document):
+    duration, board = document["duration"], document["board"]
+    vin = rng.uniform(0, part.ratings.vin_max)
+    drifting = rng.choice(["l", "c_out", "r_iset", "r_ovp_high"])
+    return rng.choice(
+        [
+            *(_fault(rng, document["leds"]) for _ in range(4)),
+            *(_dimming(rng, part, duration) for _ in range(2)),
+            {"output": "ok", "diode": "ok", "tj": "free", "en": "high"},
+            {"en": rng.choice(["low", "high", {"freq": 3 / duration, "duty": 0.8}])},
+            {"vin": rng.choice([vin, {"to": vin, "over": rng.uniform(0.01, 0.5) * duration}])},
+            {"ambient": rng.uniform(-40, 125)},
+            {"board": {drifting: board[drifting] * rng.uniform(0.7, 1.3)}},
+        ]
+    )
+
+
+def _push_to_extremes(rng, part, document):
+    def within(low, high):
+        return rng.choice([low, high, _log_uniform(rng, low or high * 1e-4, high)])
+
+    board = document["board"]
+    for key in rng.sample([key for key in EXTREMES if key in part.board], rng.randint(1, 4)):
+        board[key] = within(*EXTREMES[key])
+    if "r_freq" in board and rng.random() < 0.3:
+        board["r_freq"] = part.frequency_constant / within(20.001e3, 4.999e6)
+    if rng.random() < 0.2:
+        document["start"]["vin"] = within(0, 100)
+    if rng.random() < 0.2:
+        document["leds"]["vf"] = within(1, 20)
+    if rng.random() < 0.1:
+        document["leds"]["series"] = 100
+    if rng.random() < 0.1:
+        document["start"]["pwm"] = {"freq": within(0.1, 2e6), "duty": within(0, 1)}
