@@ -1,6 +1,6 @@
 """Reading the dimming pin more finely than one clock."""
 
-from myhdl import ResetSignal, SignalType, always_comb, always_seq, block, intbv
+from myhdl import ResetSignal, SignalType, always_comb, always_seq, block, concat, intbv
 
 from hdl.signals import Instances, bit
 
@@ -29,29 +29,28 @@ def tap_decoder(
     The outputs are combinational.
     """
     width = len(taps)
+    newest = width - 1
     level_before = bit(True)
 
     @always_seq(clk.posedge, reset=reset)
     def remember() -> None:
-        level_before.next = level
+        if moved:
+            level_before.next = level
 
     @always_comb
     def decode() -> None:
+        older = intbv(0)[width:]
         count = intbv(0, min=0, max=width + 1)
-        older = bool(level_before)
-        any_rise = False
-        any_edge = False
-        for tap in range(width):
-            if taps[tap]:
-                count += 1
-            if taps[tap] != older:
-                any_edge = True
-                if not older:
-                    any_rise = True
-            older = bool(taps[tap])
-        level.next = older
+        older[:] = concat(taps[newest:], level_before)
+        if taps != older:
+            for tap in range(width):
+                if taps[tap]:
+                    count += 1
+        elif level_before:
+            count[:] = width
+        level.next = taps[newest]
         high_taps.next = count
-        rose.next = any_rise
-        moved.next = any_edge
+        rose.next = (taps | older) != older
+        moved.next = taps != older
 
     return remember, decode

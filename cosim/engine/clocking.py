@@ -1,10 +1,17 @@
-"""Clocking the controllers in MyHDL's simulator at the least cost per edge."""
+"""Clocking the controllers in MyHDL's simulator at the least cost per edge.
+
+Most clocked processes have nothing to do on most edges. One that changed nothing on an edge will
+change nothing on the next either, unless a signal that it uses moves first, so it sleeps until
+then. This holds because `hdl` keeps all of its state in signals. The compiled engine runs every
+edge of every process, and must agree.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from myhdl import SignalType, always, block, delay
+from myhdl._simulator import _siglist as assigned_signals
 
 from hdl.signals import Instances
 
@@ -16,11 +23,10 @@ class Pace:
     clock: SignalType
     edges_left: int = 0
     outputs_moved: bool = True
-    domain_moved: bool = True
 
 
 @block
-def clock_driver(pace: Pace, outputs: list[SignalType], domain: list[SignalType]) -> Instances:
+def clock_driver(pace: Pace, outputs: list[SignalType]) -> Instances:
     """Give a rising edge per time step, until none is left or one of `outputs` moves."""
 
     @always(delay(1))
@@ -32,21 +38,34 @@ def clock_driver(pace: Pace, outputs: list[SignalType], domain: list[SignalType]
             pace.clock.next = True
 
     @always(*outputs)
-    def watch_outputs() -> None:
+    def watch() -> None:
         pace.outputs_moved = True
 
-    @always(*{id(signal): signal for signal in domain}.values())
-    def watch_domain() -> None:
-        pace.domain_moved = True
-
-    return rise, watch_outputs, watch_domain
+    return rise, watch
 
 
-def signals_clocked_by(clock: SignalType, instances: Iterable[Any]) -> Iterator[SignalType]:
-    """Yield every signal that a process on this clock reads or writes."""
+def processes(instances: Iterable[Any], clocks: list[SignalType]) -> Iterator[Any]:
+    """Yield the processes in a hierarchy of blocks, with those on these clocks able to sleep."""
     for instance in instances:
         if hasattr(instance, "subs"):
-            yield from signals_clocked_by(clock, instance.subs)
-        elif any(event is clock.posedge for event in instance.senslist):
+            yield from processes(instance.subs, clocks)
+        elif any(instance.senslist[0] is clock.posedge for clock in clocks):
             used = [*instance.sigdict.values(), getattr(instance, "reset", None)]
-            yield from (signal for signal in used if signal is not None and signal is not clock)
+            ignored = {id(None), *map(id, clocks)}
+            yield _sleeping_when_idle(instance, tuple(s for s in used if id(s) not in ignored))
+        else:
+            yield instance
+
+
+def _sleeping_when_idle(process: Any, signals: tuple[SignalType, ...]) -> Iterator[Any]:
+    steps = process.gen
+    edge = next(steps)
+    while True:
+        yield edge
+        others = len(assigned_signals)
+        next(steps)
+        for signal in assigned_signals[others:]:
+            if signal._next != signal._val:
+                break
+        else:
+            yield signals

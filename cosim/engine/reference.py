@@ -9,7 +9,7 @@ from myhdl import SignalType
 
 from cosim.engine import loop
 from cosim.engine.block import Changes
-from cosim.engine.clocking import Pace, clock_driver, signals_clocked_by
+from cosim.engine.clocking import Pace, clock_driver, processes
 from cosim.engine.rtl_probe import RtlProbe
 from cosim.engine.state import LOAD_INPUTS, SWITCHING_EDGE, UNCHANGED, Buffers, Ports, Simulation
 from hdl.config import Config
@@ -34,8 +34,10 @@ class ReferenceMachine:
         self._probe = RtlProbe(controllers, self.sim) if rtl else None
         self._pace = Pace(self._clk_sw)
         outputs = [signal for _, _, signal in self._outputs]
-        domain = list(signals_clocked_by(self._clk_sw, controllers))
-        self._simulation = myhdl.Simulation(controllers, clock_driver(self._pace, outputs, domain))
+        self._simulation = myhdl.Simulation(
+            *processes(controllers, [self._clk_sw, self._clk_dim]),
+            clock_driver(self._pace, outputs),
+        )
 
     def _add_chip(self, config: Config, chip: int) -> Instances:
         inputs, outputs, values = Inputs(config), Outputs(config), self.sim.ports[chip]
@@ -57,10 +59,10 @@ class ReferenceMachine:
                     signal.next = value
         elif request != SWITCHING_EDGE:
             pace.clock, edges = self._clk_dim, request
-        elif pace.domain_moved or self._probe:
-            pace.clock, edges, pace.domain_moved = self._clk_sw, 1, False
+        elif self._clk_sw.posedge or self._probe:
+            pace.clock, edges = self._clk_sw, 1
         else:
-            # The last edge changed nothing, and nothing that it read has changed since.
+            # No process is waiting for this edge.
             return UNCHANGED
         pace.edges_left = edges
         if self._probe is None:
