@@ -1,0 +1,31 @@
+"""`ledsim export spice`."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from cosim.cli import options
+from cosim.files.atomic import write_text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=options.SCENARIO_HELP)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
+    options.add_set(parser)
+    options.add_corner(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from cosim.spice.netlist import netlist
+
+    scenario = options.load_with_settings(args.scenario, args)
+    deck = netlist(scenario, args.corner)
+    path = args.out / f"{scenario.name}.cir"
+    write_text(path, deck.text)
+    print(f"Wrote {path}")
+    for omission in deck.dropped:
+        print(f"Left out: {omission}")
+    # A name that starts with a dash would be read as an option.
+    argument = f"./{path}" if str(path).startswith("-") else str(path)
+    print(f"To run it:\n  ngspice -b {shlex.quote(argument)}")
+    return 0
