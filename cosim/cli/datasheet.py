@@ -1,0 +1,61 @@
+"""`ledsim datasheet`."""
+
+import argparse
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from cosim.analysis.summary import as_json
+from cosim.cli import options
+from cosim.cli.terminal import print_table, progress
+from cosim.engine.machine import choose_engine
+from cosim.execute import Setup
+from cosim.parts import load_part, part_names
+from cosim.tester.table import measure_table
+from cosim.tester.verdict import Finding
+
+FORMAT = 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("part", metavar="PART", help=f"one of {', '.join(part_names())}")
+    options.add_engine(parser)
+    options.add_corner(parser)
+    options.add_json(parser)
+
+
+def _cells(finding: Finding) -> list[str]:
+    figures = (finding.min, finding.typ, finding.max, finding.measured)
+    numbers = ["" if figure is None else f"{figure:g}" for figure in figures]
+    verdict = "FAIL" if finding.status == "fail" else finding.status
+    return [finding.parameter, *numbers, finding.unit, verdict, finding.condition]
+
+
+def _print_findings(findings: Sequence[Finding]) -> None:
+    heading = ["parameter", "min", "typ", "max", "measured", "unit", "verdict", "condition"]
+    print_table([heading, *map(_cells, findings)])
+    for status, title in (("not modelled", "Not modelled"), ("fail", "Failed")):
+        if chosen := [each for each in findings if each.status == status]:
+            print(f"\n{title}")
+            print_table([[each.parameter, each.reason or ""] for each in chosen], indent="  ")
+    count = Counter(finding.status for finding in findings)
+    print(
+        f"\n{len(findings)} rows: {count['pass']} pass, {count['fail']} fail, "
+        f"{count['not modelled']} not modelled"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    part, engine = load_part(args.part), choose_engine(args.engine)
+    findings: list[Finding] = []
+    with progress(f"Measuring {part.name}", len(part.rows)) as show_done:
+        for finding in measure_table(part, Setup(engine, args.corner)):
+            findings.append(finding)
+            show_done(len(findings))
+    if args.json:
+        heading = {"format": FORMAT, "part": part.name, "engine": engine, "corner": args.corner}
+        print(as_json({**heading, "rows": [asdict(finding) for finding in findings]}), end="")
+    else:
+        print(f"{part.name}, {args.corner} corner, {engine} engine\n")
+        _print_findings(findings)
+    return int(any(finding.status == "fail" for finding in findings))

@@ -1,0 +1,1 @@
+"""A virtual tester: each row of a part's electrical characteristics, found from waveforms."""

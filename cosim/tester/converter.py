@@ -1,0 +1,91 @@
+"""The step-up converter: its clock, its pulse widths, its switch and its current limit."""
+
+import numpy as np
+
+from cosim.tester.fixtures import CHOKED, REFERENCE, STARTED, awake, flat_out_gate
+from cosim.tester.procedure import Procedure
+from cosim.tester.scope import NoReading
+from cosim.tester.station import Station
+
+STEEP = REFERENCE.fitted(l=0.68e-6)
+"""The current rises so fast that both comparators trip before the chip will listen to them."""
+
+CHARGING = (
+    REFERENCE.lighting(series=25)
+    .fitted(c_out=47e-6, r_ovp_high=390e3, r_ovp_low=10e3)
+    .driven(vin=5.0)
+)
+"""A low supply charges a large capacitor at the current limit, so the duty sweeps upwards."""
+
+HIGHEST_DUTY = 0.9
+DUTY_WINDOW = 0.02
+SENSE_RESISTOR = 0.1
+
+
+def _frequency(station: Station) -> float:
+    return 1 / flat_out_gate(station).period()
+
+
+def _max_duty(station: Station) -> float:
+    gate = flat_out_gate(station)
+    rises, falls = gate.pulses()
+    return float(np.max(falls - rises)) / gate.period()
+
+
+def _min_on_time(station: Station) -> float:
+    gate = station.run(STEEP, awake(station) + 0.5e-3, "gate")["gate"]
+    rises, falls = gate.pulses()
+    none_skipped = np.diff(rises) < 1.5 * gate.period()
+    return float(np.min((falls - rises)[:-1][none_skipped]))
+
+
+def _blanking_time(station: Station) -> float:
+    rises, falls = flat_out_gate(station, STEEP).pulses()
+    return float(np.median(falls - rises))
+
+
+def _switch_resistance(station: Station) -> float:
+    traces = station.run(CHOKED, awake(station) + 0.5e-3, "gate", "vsw", "il")
+    traces["gate"].pulses()
+    closed = traces["gate"].value > 0
+    volts, amperes = traces["vsw"].value[closed], traces["il"].value[closed]
+    nearest = np.argmin(np.abs(amperes - station.condition("i_switch")))
+    return float(volts[nearest] / amperes[nearest])
+
+
+def _current_limit(station: Station) -> float:
+    fixture = CHARGING.fitted(r_sense=SENSE_RESISTOR) if station.part.external_switch else CHARGING
+    traces = station.run(fixture, STARTED + 4e-3, "gate", "il")
+    gate, il = traces["gate"], traces["il"]
+    rises, falls = gate.pulses()
+    duty = station.conditions.get("duty", HIGHEST_DUTY)
+    near = np.abs((falls - rises) / gate.period() - duty) < DUTY_WINDOW
+    if not near.any():
+        raise NoReading(f"no pulse has a duty near {100 * duty:g} %")
+    return float(il.last[np.isin(il.end, falls[near])].max())
+
+
+def _sense_limit(station: Station) -> float:
+    return _current_limit(station) * SENSE_RESISTOR
+
+
+_FREQUENCY = Procedure(_frequency, 100.0, "time between the gate's rising edges")
+
+PROCEDURES = {
+    "frequency_high": _FREQUENCY,
+    "frequency_low": _FREQUENCY,
+    "max_duty": Procedure(_max_duty, 1e-4, "widest pulse, with the output starved"),
+    "min_on_time": Procedure(_min_on_time, 1e-10, "narrowest pulse of soft start, into 0.68 µH"),
+    "blanking_time": Procedure(
+        _blanking_time, 1e-10, "pulse width when the current passes its limit early, in 0.68 µH"
+    ),
+    "switch_resistance": Procedure(
+        _switch_resistance, 1e-3, "SW voltage over current, in the pulse nearest that current"
+    ),
+    "current_limit": Procedure(
+        _current_limit, 1e-3, "highest peak among overloaded pulses within 2 points of that duty"
+    ),
+    "sense_limit": Procedure(
+        _sense_limit, 1e-4, "highest peak across 0.1 Ω among overloaded pulses of 88 to 92 % duty"
+    ),
+}

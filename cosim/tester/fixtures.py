@@ -1,0 +1,47 @@
+"""Test boards that several subjects use, and the calibrations made on them."""
+
+from cosim.tester.scope import NoReading, Trace
+from cosim.tester.station import Fixture, Station
+
+LED_VOLTS = 3.1
+LIT = 1e-3
+"""Amperes above which a string counts as on."""
+STARTED = 5e-3
+"""By this time soft start is over, at the lowest tabled frequency too."""
+
+REFERENCE = Fixture(leds={"vf": LED_VOLTS})
+
+PASSIVE = REFERENCE.lighting(series=3).fitted(l_dcr=5)
+"""Strings so short that VIN lights them through the diode. The converter rests."""
+
+CHOKED = REFERENCE.lighting(series=12).fitted(l=100e-6, l_dcr=50)
+"""Too much resistance for the strings ever to light. The converter runs flat out."""
+
+HELD = CHOKED.fitted(c_out=10e-3, c_out_esr=0, diode_vf=0).then(0, diode="open")
+"""The loop cut: a large capacitor holds VOUT at the starting VIN, and the diode is lifted."""
+
+
+def led_signals(station: Station, prefix: str) -> list[str]:
+    return [f"{prefix}_led{number}" for number in range(1, station.part.channels + 1)]
+
+
+def awake(station: Station) -> float:
+    """Return a time after EN by which the sinks are on."""
+    current = station.run(PASSIVE, 3e-3, "i_led1")["i_led1"]
+    lit_at = current.first(current.value > LIT)
+    if lit_at is None:
+        raise NoReading("the strings do not light")
+    return lit_at + 0.1e-3
+
+
+def iset_resistor(station: Station, current: float) -> float:
+    """Return the resistor that sets this mean string current on this specimen."""
+    trial, since = 60e3, awake(station)
+    fixture = PASSIVE.fitted(r_iset=trial)
+    traces = station.run(fixture, since + 0.2e-3, *led_signals(station, "i"), since=since)
+    return trial * sum(trace.mean() for trace in traces.values()) / len(traces) / current
+
+
+def flat_out_gate(station: Station, fixture: Fixture = CHOKED) -> Trace:
+    """Return the gate, once soft start no longer holds it back."""
+    return station.run(fixture, STARTED + 0.2e-3, "gate", since=STARTED)["gate"]

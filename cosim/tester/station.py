@@ -1,0 +1,90 @@
+"""The test station: runs a fixture under a row's conditions, and hands back only waveforms."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from cosim.errors import InputError
+from cosim.execute import Setup, execute
+from cosim.parts import Part
+from cosim.scenario.validate import validate
+from cosim.tester.scope import NoReading, Scope, Trace
+
+Keys = Mapping[str, object]
+Traces = Mapping[str, Trace]
+
+TABLE_HEADING = {"vin": 12.0, "en": 5.0}
+"""The conditions of every row that gives no others."""
+INPUT_CONDITIONS = ("vin", "en", "pwm", "tj")
+BOARD_CONDITIONS = ("r_freq", "r_iset", "osc", "c_dim")
+UNUSED_SUMMARY_SPAN = 20e-6
+
+
+@dataclass(frozen=True)
+class Fixture:
+    """How a test board differs from the part's reference board, in a scenario's keys."""
+
+    board: Keys = field(default_factory=dict)
+    leds: Keys = field(default_factory=dict)
+    start: Keys = field(default_factory=dict)
+    events: Sequence[Keys] = ()
+
+    def fitted(self, **board: object) -> "Fixture":
+        return replace(self, board={**self.board, **board})
+
+    def lighting(self, **leds: object) -> "Fixture":
+        return replace(self, leds={**self.leds, **leds})
+
+    def driven(self, **start: object) -> "Fixture":
+        return replace(self, start={**self.start, **start})
+
+    def then(self, at: float, **changes: object) -> "Fixture":
+        return replace(self, events=[*self.events, {"at": at, **changes}])
+
+
+@dataclass(frozen=True)
+class Station:
+    """One specimen in the socket. Rows that ask for the same run share it."""
+
+    part: Part
+    _setup: Setup
+    conditions: Mapping[str, float] = field(default_factory=dict)
+    _runs: dict[str, Traces] = field(default_factory=dict)
+
+    def under(self, conditions: Mapping[str, float]) -> "Station":
+        return replace(self, conditions=conditions)
+
+    def condition(self, name: str) -> float:
+        if name not in self.conditions:
+            raise NoReading(f"the row needs at = {{ {name} = ... }} in the part file")
+        return self.conditions[name]
+
+    def run(self, fixture: Fixture, duration: float, *probes: str, since: float = 0.0) -> Traces:
+        """Return the probed signals from `since` to the end."""
+        bypass = {"disconnect": False} if self.part.vfault else {}
+        document = {
+            "part": self.part.name,
+            "duration": duration,
+            "board": {**bypass, **fixture.board, **self._applied(BOARD_CONDITIONS)},
+            "leds": fixture.leds,
+            "start": {**TABLE_HEADING, **fixture.start, **self._applied(INPUT_CONDITIONS)},
+            "event": list(fixture.events),
+        }
+        key = json.dumps([document, probes, since], sort_keys=True)
+        if key not in self._runs:
+            self._runs[key] = self._record(document, probes, since)
+        return self._runs[key]
+
+    def _applied(self, names: Sequence[str]) -> Keys:
+        return {name: value for name, value in self.conditions.items() if name in names}
+
+    def _record(self, document: Keys, probes: Sequence[str], since: float) -> Traces:
+        try:
+            scenario = replace(validate(document), part=self.part)
+        except InputError as error:
+            raise NoReading(f"the test board cannot be built: {error}") from error
+        signals = scenario.signals
+        scope = Scope([signals[name] for name in probes], since, scenario.duration)
+        setup = replace(self._setup, measure_from=scenario.duration - UNUSED_SUMMARY_SPAN)
+        execute(scenario, setup, [scope])
+        return scope.traces()
