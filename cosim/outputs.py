@@ -75,6 +75,13 @@ def run_job(job: Job, listeners: Sequence[Listener] = ()) -> Summary:
             vcd = open_files.enter_context(outputs.draft(vcd_name).open("wb"))
             listeners.append(Tracer(scenario, job.detail, VcdWriter(vcd, scenario.part.name)))
             write(".gtkw", save_file(scenario, job.detail, vcd_name))
+        if job.report:
+            from cosim.report.page import Report
+
+            report = Report(scenario)
+            listeners += report.listeners
         summary = execute(scenario, job.setup, listeners)
+        if job.report:
+            write(".html", report.html(summary))
         write(".json", as_json(summary_document(summary)))
     return summary

@@ -1,14 +1,30 @@
-"""Spreading independent runs over local processes."""
+"""Spreading independent runs over local processes.
+
+The standard pools will not do: one dead worker breaks or hangs them, without saying which task it
+held, and their workers outlive a killed parent.
+"""
 
 import multiprocessing
 import os
 import signal
+import sys
+import threading
+import traceback
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from typing import TypeVar
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import Any, Generic, Self, TypeVar, cast
+
+from cosim.errors import InputError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+
+ATTEMPTS = 3
+"""How many workers a task may cost before it is given up."""
+SECONDS_TO_UNWIND = 5.0
 
 
 def available_cores() -> int:
@@ -17,19 +33,128 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def _leave_interrupts_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _end_with_the_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent
+    parent.join()
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
-def _attempt(work: Callable[[Task], Outcome], task: Task) -> Outcome:
+def _attempt(work: Callable[[Task], Outcome], task: Task) -> tuple[Any, Exception | None]:
     """Run one task so that being terminated unwinds it, and its unfinished files are removed."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return work(task)
-    except KeyboardInterrupt:
-        os._exit(1)
+        return work(task), None
+    except Exception as error:
+        error.add_note(traceback.format_exc())
+        return None, error
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _serve(
+    work: Callable[[Task], Outcome], prepare: Callable[[], object] | None, pipe: Connection
+) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+    if prepare:
+        prepare()
+    with suppress(EOFError, ConnectionError, KeyboardInterrupt):
+        while True:
+            pipe.send(_attempt(work, pipe.recv()))
+
+
+def _refuse_lost(task: object) -> Any:
+    raise InputError(
+        f"a worker process died {ATTEMPTS} times on one task. If memory is short, lower --jobs."
+    )
+
+
+class Workers(Generic[Task, Outcome]):
+    """Processes that start on entry, call `prepare`, and then do `work` until the block ends.
+
+    Where it is safe they are forked, and so inherit a loaded engine. Enter the block before
+    starting any thread, such as a progress bar's.
+    """
+
+    def __init__(
+        self,
+        work: Callable[[Task], Outcome],
+        count: int,
+        prepare: Callable[[], object] | None = None,
+    ) -> None:
+        self._work, self._count, self._prepare = work, count, prepare
+        self._processes: dict[Connection, BaseProcess] = {}
+
+    def __enter__(self) -> Self:
+        try:
+            for _ in range(self._count):
+                self._start()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for process in self._processes.values():
+            process.terminate()
+        for pipe in list(self._processes):
+            self._bury(pipe)
+
+    def run(
+        self, tasks: Sequence[Task], if_lost: Callable[[Task], Outcome] = _refuse_lost
+    ) -> Iterator[tuple[int, Outcome]]:
+        """Yield each task's index and outcome as it finishes.
+
+        A worker that dies is replaced and its task tried again. In the end `if_lost` answers.
+        """
+        waiting, idle = deque(range(len(tasks))), list(self._processes)
+        busy: dict[Connection, int] = {}
+        deaths: Counter[int] = Counter()
+        while waiting or busy:
+            while waiting and idle:
+                pipe = idle.pop()
+                busy[pipe] = waiting.popleft()
+                with suppress(ConnectionError):  # The wait below finds a dead worker.
+                    pipe.send(tasks[busy[pipe]])
+            pipe = cast(Connection, wait(list(busy))[0])
+            index = busy.pop(pipe)
+            try:
+                outcome, error = pipe.recv()
+            except (EOFError, OSError):
+                self._bury(pipe)
+                pipe = self._start()
+                deaths[index] += 1
+                if deaths[index] < ATTEMPTS:
+                    waiting.appendleft(index)
+                else:
+                    yield index, if_lost(tasks[index])
+            else:
+                if error:
+                    raise error
+                yield index, outcome
+            idle.append(pipe)
+
+    def _start(self) -> Connection:
+        can_fork = sys.platform == "linux" and threading.active_count() == 1
+        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
+        try:
+            ours, theirs = multiprocessing.Pipe()
+            with theirs:
+                process = context.Process(target=_serve, args=(self._work, self._prepare, theirs))
+                process.start()
+        except OSError as error:
+            raise InputError(f"cannot start a worker: {error}. Lower --jobs.") from error
+        self._processes[ours] = process
+        return ours
+
+    def _bury(self, pipe: Connection) -> None:
+        process = self._processes.pop(pipe)
+        process.join(SECONDS_TO_UNWIND)
+        process.kill()
+        process.join()
+        pipe.close()
 
 
 def in_parallel(
@@ -39,16 +164,5 @@ def in_parallel(
     if min(jobs, len(tasks)) <= 1:
         yield from enumerate(map(work, tasks))
         return
-    others = set(multiprocessing.active_children())
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(
-        min(jobs, len(tasks)), context, _leave_interrupts_to_the_parent
-    ) as pool:
-        try:
-            futures = {pool.submit(_attempt, work, task): n for n, task in enumerate(tasks)}
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            raise
+    with Workers(work, min(jobs, len(tasks))) as workers:
+        yield from workers.run(tasks)

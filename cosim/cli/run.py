@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from cosim.analysis.summary import Summary, as_json, summary_document
-from cosim.cli import options
+from cosim.cli import options, sampling
 from cosim.cli.results import print_overview, print_summary
 from cosim.cli.terminal import progress
 from cosim.engine.bench import to_ps
@@ -14,7 +14,8 @@ from cosim.engine.block import Block
 from cosim.engine.session import Listener
 from cosim.errors import InputError
 from cosim.outputs import Job, check_job, run_job
-from cosim.scenario.model import DETAILS
+from cosim.scenario.model import DETAILS, Scenario
+from cosim.sweep.specimen import Specimen, parse_tolerances
 from cosim.workers import in_parallel
 
 
@@ -28,6 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     options.add_set(parser)
     options.add_corner(parser)
+    parser.add_argument(
+        "--sample", type=options.positive, metavar="N",
+        help="use the random chip, components and LEDs of a sweep's sample N",
+    )  # fmt: skip
+    sampling.add_arguments(parser)
     parser.add_argument("--report", action="store_true", help="also write a self-contained page")
     options.add_json(parser)
     options.add_jobs(parser)
@@ -55,15 +61,20 @@ def _run_many(jobs: list[Job], processes: int) -> list[Summary]:
     return [done[index] for index in range(len(jobs))]
 
 
+def _job(scenario: Scenario, args: argparse.Namespace) -> Job:
+    setup, seed = options.setup_from(args), sampling.seed_from(args, bool(args.sample), "--sample")
+    if args.sample:
+        tolerances = parse_tolerances(args.tolerances, [scenario.part])
+        scenario, setup = Specimen(seed, args.sample, tolerances).build(scenario, setup)
+    return Job(scenario, setup, args.trace or scenario.detail, args.out, args.report)
+
+
 def run(args: argparse.Namespace) -> int:
     scenarios = [options.load_with_settings(name, args) for name in args.scenarios]
     name, uses = Counter(scenario.name.casefold() for scenario in scenarios).most_common(1)[0]
     if uses > 1:
         raise InputError(f"{uses} scenarios would write {name}.json. Rename one, or run it apart.")
-    setup = options.setup_from(args)
-    jobs = [
-        Job(each, setup, args.trace or each.detail, args.out, args.report) for each in scenarios
-    ]
+    jobs = [_job(scenario, args) for scenario in scenarios]
     for job in jobs:
         check_job(job)
     summaries = [run_one(jobs[0])] if len(jobs) == 1 else _run_many(jobs, args.jobs)

@@ -1,0 +1,106 @@
+"""Which waveforms the page shows."""
+
+from dataclasses import dataclass, field
+
+from analog.numerics import PICOSECOND
+from cosim.analysis.summary import Summary
+from cosim.report.closeup import CloseUp
+from cosim.report.envelope import Overview, merged
+from cosim.report.strips import (
+    Stretch,
+    Strip,
+    Tick,
+    curve_strip,
+    envelope_strip,
+    logic_strip,
+    state_stretches,
+    ticks,
+)
+from cosim.scenario.model import Scenario
+from cosim.scenario.quantity import format_quantity
+
+MOST_SINGLED_OUT = 3
+TIME_TICKS = 6
+ALWAYS_SHOWN = {"en": "EN", "pwm": "PWM", "dim_on": "sinks on"}
+SHOWN_IF_EVER_HIGH = {
+    "analog_mode": "analog",
+    "vfault_on": "VFAULT",
+    "uvlo": "UVLO",
+    "ovp": "OVP",
+    "otp": "too hot",
+    "mark_open": "open",
+    "mark_short": "short",
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Strips over one time axis."""
+
+    caption: str
+    times: list[Tick]
+    strips: list[Strip]
+    states: dict[str, list[Stretch]] = field(default_factory=dict)
+
+
+def whole_run(scenario: Scenario, summary: Summary, overview: Overview) -> Plot:
+    found = overview.envelopes
+    lanes = ALWAYS_SHOWN | {
+        name: label
+        for name, label in SHOWN_IF_EVER_HIGH.items()
+        if name in found and found[name].high.any()
+    }
+    strips = [logic_strip(label, found[name]) for name, label in lanes.items()]
+    strips.append(envelope_strip("VIN", "voltage", "V", found["vin"]))
+    strips.append(envelope_strip("VOUT", "voltage", "V", found["vout"]))
+    strips.append(envelope_strip("Inductor current", "current", "A", found["il"]))
+    for label, numbers in _string_groups(scenario, summary).items():
+        current, pin = (merged([found[f"{kind}_led{n}"] for n in numbers]) for kind in "iv")
+        strips.append(envelope_strip(f"LED current, {label}", "light", "A", current))
+        strips.append(envelope_strip(f"LED pin, {label}", "voltage", "V", pin))
+    strips.append(envelope_strip("COMP", "voltage", "V", found["vcomp"]))
+    dies = merged([found[name] for name in ("tj", "tj2") if name in found])
+    strips.append(envelope_strip("Die temperature", "heat", "°C", dies))
+    chips = {"state": "state", "state2": "chip 2"}
+    return Plot(
+        "Lines are means, and pale bands reach from the least value to the greatest.",
+        ticks(0.0, scenario.duration, "s", TIME_TICKS),
+        strips,
+        {label: state_stretches(found[name]) for name, label in chips.items() if name in found},
+    )
+
+
+def _string_groups(scenario: Scenario, summary: Summary) -> dict[str, list[int]]:
+    """Set the strings that something happened to apart from the rest."""
+    named = {n for changes in (scenario.start, *scenario.events) for n in changes.strings_named}
+    named |= {event.string for event in summary.events if event.string}
+    numbers = range(1, scenario.leds.strings + 1)
+    special = [number for number in numbers if number in named]
+    groups = {f"string {number}": [number] for number in special}
+    if len(special) > MOST_SINGLED_OUT:
+        groups = {f"strings {', '.join(map(str, special))}": special}
+    rest = [number for number in numbers if number not in named]
+    return ({"other strings" if special else "all strings": rest} if rest else {}) | groups
+
+
+def switching(scenario: Scenario, close_up: CloseUp) -> Plot | None:
+    start, end = close_up.window
+    if start == end:
+        return None
+    strips = []
+    for name, label, kind, unit in (
+        ("gate", "gate", "logic", ""),
+        ("vsw", "Switch node", "voltage", "V"),
+        ("il", "Inductor current", "current", "A"),
+        ("vout", "VOUT", "voltage", "V"),
+    ):
+        times, values = close_up.curve(name)
+        strips.append(curve_strip(label, kind, unit, (times - start) / (end - start), values))
+    where = "around the highest inductor peak of the run" + "'s last quarter" * close_up.late
+    if scenario.trace.zoom:
+        where = "where the scenario's zoom starts"
+    return Plot(
+        f"Time counts from {format_quantity(start * PICOSECOND, 's', 7)}, {where}.",
+        ticks(0.0, (end - start) * PICOSECOND, "s", TIME_TICKS),
+        strips,
+    )

@@ -1,0 +1,79 @@
+"""What a sweep's plots show."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cosim.engine.block import Floats
+from cosim.signals import measurement_units
+from cosim.sweep.grid import Axis
+from cosim.sweep.plan import Plan
+from cosim.sweep.ranking import check_name, checks_by_place
+from cosim.sweep.trial import Outcome
+
+HEADLINES = {
+    "efficiency": "Efficiency",
+    "i_led_mean": "Mean string current",
+    "vout_mean": "VOUT",
+    "vout_ripple": "VOUT ripple",
+    "il_peak": "Inductor peak",
+    "tj_mean": "Die temperature",
+}
+MOST_PANELS = 12
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    unit: str
+    values: Floats
+    """By place on the chart's axis, by curve and by sample; NaN where there is none."""
+    bounds: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Curves against `axis`, or histograms if there is none."""
+
+    title: str
+    axis: Axis | None
+    curves: list[str]
+    panels: list[Panel]
+
+
+def charts_of(plan: Plan, outcomes: Sequence[Outcome]) -> dict[str, Chart]:
+    """Return each plot by its file's name. The first key with several values runs along it."""
+    axes = plan.request.axes
+    varied = [place for place, axis in enumerate(axes) if len(axis.values) > 1]
+    axis = axes[varied[0]] if varied else None
+    shape = (len(axis.values) if axis else 1, -1, plan.per_point)
+    curves = [
+        ", ".join(f"{axes[place].key}={plan.values(run)[place]}" for place in varied[1:])
+        for run in range(0, plan.size // shape[0], plan.per_point)
+    ]
+
+    def arranged(values: list[float | None]) -> Floats:
+        return np.array([math.nan if each is None else each for each in values]).reshape(shape)
+
+    units = measurement_units(0)
+    measured = [
+        Panel(title, units[name], arranged([each.measurements.get(name) for each in outcomes]))
+        for name, title in HEADLINES.items()
+    ]
+    checked = []
+    failing_first = sorted(checks_by_place(outcomes), key=lambda r: all(c.ok for c in r.values()))
+    for results in failing_first[:MOST_PANELS]:
+        values = [results[run].value if run in results else None for run in range(plan.size)]
+        checks = list(results.values())
+        bounds = {each for check in checks for each in (check.min, check.max) if each is not None}
+        checked.append(
+            Panel(check_name(results), checks[0].unit, arranged(values), (*sorted(bounds),))
+        )
+
+    title = plan.scenarios[0].title or plan.scenarios[0].name
+    return {
+        "measurements.png": Chart(title, axis, curves, measured),
+        "checks.png": Chart(f"Checks: {title}", axis, curves, checked),
+    }

@@ -1,0 +1,24 @@
+"""Running a sweep on this machine's cores."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from cosim.sweep.plan import Plan
+from cosim.sweep.trial import WORKER_DIED, Outcome
+from cosim.workers import Workers
+
+
+@contextmanager
+def run_locally(
+    plan: Plan, runs: Sequence[int], jobs: int
+) -> Iterator[Iterator[tuple[int, Outcome]]]:
+    """Yield the runs with their outcomes as they finish.
+
+    Even one job gets a process of its own, so that a run cannot take the sweep down with it.
+    """
+    one_per_part = {trial.scenario.part.name: trial for trial in map(plan.trial, runs)}
+    for trial in one_per_part.values():
+        trial.load_engine()
+    with Workers(plan.attempt, min(jobs, len(runs))) as workers:
+        finished = workers.run(runs, if_lost=lambda run: WORKER_DIED)
+        yield ((runs[index], outcome) for index, outcome in finished)

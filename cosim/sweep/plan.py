@@ -1,0 +1,120 @@
+"""From what was asked for to the list of runs. Runs count from 0 here, and from 1 for users."""
+
+import math
+import shlex
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+
+from cosim.engine.machine import choose_engine
+from cosim.errors import InputError
+from cosim.execute import Setup
+from cosim.scenario.catalogue import find_scenario
+from cosim.scenario.drives import Recording
+from cosim.scenario.events import INPUT_NAMES
+from cosim.scenario.loader import read_document
+from cosim.scenario.model import Scenario
+from cosim.scenario.overrides import apply_overrides, parse_settings
+from cosim.scenario.validate import validate
+from cosim.sweep.grid import Axis
+from cosim.sweep.specimen import Specimen, parse_tolerances
+from cosim.sweep.trial import Outcome, Trial
+
+MOST_RUNS = 20_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """A sweep as typed. With no `samples`, each point of the grid has the nominal board."""
+
+    scenario: str
+    setup: Setup
+    settings: tuple[str, ...] = ()
+    axes: tuple[Axis, ...] = ()
+    samples: int = 0
+    seed: int = 1
+    tolerances: tuple[str, ...] = ()
+
+
+class Plan:
+    """Every sample at every point of the grid, whose last axis turns fastest."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.per_point = max(request.samples, 1)
+        self.size = math.prod(len(axis.values) for axis in request.axes) * self.per_point
+        if self.size > MOST_RUNS:
+            raise InputError(
+                f"this sweep has {self.size:,} runs, and the limit is {MOST_RUNS:,}. "
+                "Give fewer values or samples."
+            )
+        self.setup = replace(request.setup, engine=choose_engine(request.setup.engine))
+        self._file = find_scenario(request.scenario)
+        self.document = read_document(self._file)
+        self._points = list(product(*(axis.values for axis in request.axes)))
+        self._loaded = [self._load(point) for point in self._points]
+        self.scenarios = [each for each in self._loaded if isinstance(each, Scenario)]
+        if not self.scenarios:
+            raise InputError(f"{request.scenario}: {self._loaded[0]}")
+        parts = {each.part.name: each.part for each in self.scenarios}
+        self._tolerances = parse_tolerances(request.tolerances, parts.values())
+
+    def values(self, run: int) -> tuple[str, ...]:
+        return self._points[run // self.per_point]
+
+    def sample(self, run: int) -> int | None:
+        return run % self.per_point + 1 if self.request.samples else None
+
+    def refusals(self) -> dict[int, Outcome]:
+        """Return the outcome of each run whose values make no scenario."""
+        loaded = ((run, self._loaded[run // self.per_point]) for run in range(self.size))
+        return {run: Outcome("refused", why) for run, why in loaded if isinstance(why, str)}
+
+    def trial(self, run: int) -> Trial:
+        scenario, sample = self._loaded[run // self.per_point], self.sample(run)
+        assert isinstance(scenario, Scenario)
+        specimen = Specimen(self.request.seed, sample, self._tolerances) if sample else None
+        return Trial(scenario, self.setup, specimen)
+
+    def attempt(self, run: int) -> Outcome:
+        return self.trial(run).attempt()
+
+    def captures(self) -> list[Path]:
+        """Return the files that any run plays."""
+        timelines = (each.drives(name) for each in self.scenarios for name in INPUT_NAMES)
+        drives = (drive for timeline in timelines for _, drive in timeline)
+        return sorted({drive.file for drive in drives if isinstance(drive, Recording)})
+
+    def describe(self, run: int) -> str:
+        sample = [f"sample {self.sample(run)}"] if self.request.samples else []
+        return f"run {run + 1} ({', '.join([*self._varied(self.values(run)), *sample])})"
+
+    def command(self, run: int, folder: Path) -> str:
+        """Return the shell command that repeats a run, with a trace and a report."""
+        request, detail = self.request, self.trial(run).scenario.detail
+        options = [("--set", each) for each in (*request.settings, *self._varied(self.values(run)))]
+        if request.samples:
+            options += [("--sample", str(self.sample(run))), ("--seed", str(request.seed))]
+            options += [("--tolerance", each) for each in request.tolerances]
+        if self.setup.corner != "typ":
+            options.append(("--corner", self.setup.corner))
+        if request.setup.engine != "auto":
+            options.append(("--engine", request.setup.engine))
+        if detail not in ("full", "averaged"):
+            options.append(("--trace", "averaged"))
+        words = [word for option in options for word in option]
+        return shlex.join(
+            ["ledsim", "run", request.scenario, *words, "--report", "--out", str(folder)]
+        )
+
+    def _varied(self, point: tuple[str, ...]) -> list[str]:
+        return [f"{axis.key}={value}" for axis, value in zip(self.request.axes, point, strict=True)]
+
+    def _load(self, point: tuple[str, ...]) -> Scenario | str:
+        """Return a point's scenario, or why it is refused."""
+        try:
+            overrides = parse_settings([*self.request.settings, *self._varied(point)])
+            document = apply_overrides(self.document, overrides)
+            return validate(document, self._file.stem, self._file.parent)
+        except InputError as error:
+            return str(error)

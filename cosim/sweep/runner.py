@@ -1,0 +1,92 @@
+"""A whole sweep: what is left to run, where it runs, and the files that it leaves."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+from cosim.errors import InputError
+from cosim.files.atomic import Outputs
+from cosim.sweep.charts import Chart, charts_of
+from cosim.sweep.journal import Journal
+from cosim.sweep.local import run_locally
+from cosim.sweep.plan import Plan
+from cosim.sweep.table import write_table
+from cosim.sweep.trial import Outcome
+from cosim.workers import Workers
+
+TABLE = "results.csv"
+
+Progress = Callable[[str, float], AbstractContextManager[Callable[[float], None]]]
+
+
+def run_sweep(
+    plan: Plan, folder: Path, jobs: int, scheduler: str | None, progress: Progress
+) -> list[Outcome]:
+    """Do the runs that an earlier attempt did not, write the files, and return every outcome."""
+    if (folder / TABLE).resolve() in (file.resolve() for file in plan.captures()):
+        raise InputError(
+            f"this sweep would write over its own capture, {folder / TABLE}. "
+            "Choose another folder with --out."
+        )
+    if scheduler is not None and find_spec("distributed") is None:
+        raise InputError('--scheduler needs Dask. In the checkout: pip install ".[cluster]"')
+    journal = Journal(plan, folder)
+    done = journal.open()
+    if done:
+        print(f"ledsim: resuming, with {len(done)} of {plan.size} runs done", file=sys.stderr)
+    done |= plan.refusals()
+    runs = [run for run in range(plan.size) if run not in done]
+
+    # The artists start first, so as to import matplotlib on the core that is idle while this
+    # process loads the engine.
+    artists = min(jobs, 2 if plan.scenarios[0].expectations else 1)
+    with Workers(_draw, artists, prepare=_import_drawing) as studio:
+        with (
+            _started(plan, runs, jobs, scheduler) as finished,
+            progress(f"{plan.size} runs", plan.size) as show_done,
+        ):
+            for run, outcome in finished:
+                journal.add(run, outcome)
+                done[run] = outcome
+                show_done(len(done))
+        outcomes = [done[run] for run in range(plan.size)]
+        _write_files(plan, outcomes, folder, studio)
+    journal.remove()
+    return outcomes
+
+
+def _started(
+    plan: Plan, runs: Sequence[int], jobs: int, scheduler: str | None
+) -> AbstractContextManager[Iterator[tuple[int, Outcome]]]:
+    if scheduler is None:
+        return run_locally(plan, runs, jobs)
+    from cosim.sweep.cluster import run_on_cluster
+
+    return run_on_cluster(plan, runs, scheduler)
+
+
+def _import_drawing() -> None:
+    import_module("cosim.sweep.drawing")
+
+
+def _draw(chart: Chart) -> bytes:
+    from cosim.sweep.drawing import draw_png
+
+    return draw_png(chart)
+
+
+def _write_files(
+    plan: Plan, outcomes: Sequence[Outcome], folder: Path, studio: Workers[Chart, bytes]
+) -> None:
+    charts = charts_of(plan, outcomes)
+    drawn = [name for name, chart in charts.items() if chart.panels]
+    with Outputs(folder) as outputs:
+        with outputs.draft(TABLE).open("w", encoding="utf-8", newline="") as file:
+            write_table(file, plan, outcomes)
+        for index, png in studio.run([charts[name] for name in drawn]):
+            outputs.draft(drawn[index]).write_bytes(png)
+        for outdated in charts.keys() - drawn:
+            (folder / outdated).unlink(missing_ok=True)

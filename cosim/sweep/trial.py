@@ -1,0 +1,52 @@
+"""One run of a sweep, and what is kept of it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cosim.analysis.summary import Check
+from cosim.engine.config import controller_config
+from cosim.engine.machine import choose_engine, open_machine
+from cosim.errors import InputError
+from cosim.execute import Setup, execute
+from cosim.scenario.model import Scenario
+from cosim.sweep.specimen import Specimen
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["pass", "fail", "refused", "crashed"]
+    message: str = ""
+    measurements: dict[str, float] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+WORKER_DIED = Outcome("crashed", "its worker process died each time that it was tried")
+
+
+@dataclass(frozen=True)
+class Trial:
+    scenario: Scenario
+    setup: Setup
+    specimen: Specimen | None
+
+    def load_engine(self) -> None:
+        """Build and load the engine. If that is refused, no run is to blame."""
+        engine, config = choose_engine(self.setup.engine), controller_config(self.scenario.part)
+        if engine == "compiled":
+            with open_machine(engine, config, self.scenario.board.chips, rtl=False):
+                pass
+
+    def attempt(self) -> Outcome:
+        scenario, setup = self.scenario, self.setup
+        try:
+            if self.specimen:
+                scenario, setup = self.specimen.build(scenario, setup)
+            summary = execute(scenario, setup)
+        except InputError as error:
+            return Outcome("refused", str(error))
+        except Exception as error:
+            return Outcome("crashed", f"{type(error).__name__}: {error}")
+        codes = [warning.code for warning in summary.warnings]
+        status: Literal["pass", "fail"] = "pass" if summary.ok else "fail"
+        return Outcome(status, "", summary.measurements, summary.checks, codes)
