@@ -3,7 +3,7 @@
 import hashlib
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,11 +18,9 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "ledsim"
 
 
-def build_folder(kind: str, sources: Iterable[Path], *settings: object) -> Path:
-    digest = hashlib.sha256(repr(settings).encode())
-    for source in sorted(sources):
-        digest.update(source.name.encode() + hashlib.sha256(source.read_bytes()).digest())
-    return cache_folder() / f"{kind}-{digest.hexdigest()[:20]}"
+def build_folder(kind: str, *ingredients: object) -> Path:
+    digest = hashlib.sha256(repr(ingredients).encode()).hexdigest()
+    return cache_folder() / f"{kind}-{digest[:20]}"
 
 
 @contextmanager

@@ -2,13 +2,11 @@
 
 import ctypes
 import importlib.util
-import inspect
 import pkgutil
 import sys
 from functools import cache
 from importlib import import_module
-from pathlib import Path
-from types import ModuleType
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -20,7 +18,6 @@ from cosim.engine import columns, loop, recorder, state, wiring
 from cosim.engine.compiled import records
 from cosim.engine.compiled.cache import announce, build_folder, building
 from cosim.files.atomic import write_text
-from hdl import config
 
 LAYOUT = records.record_type(state.Simulation())
 DIGITAL_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
@@ -39,9 +36,26 @@ def enter(state, buffers, digital, handle):
 """
 
 
-def _modules() -> list[ModuleType]:
+def _functions() -> list[FunctionType]:
     names = [module.name for module in pkgutil.iter_modules(analog.__path__, "analog.")]
-    return [*map(import_module, names), loop, recorder, wiring]
+    return [
+        value
+        for module in (*map(import_module, names), loop, recorder, wiring)
+        for value in vars(module).values()
+        if isinstance(value, FunctionType) and value.__module__ == module.__name__
+    ]
+
+
+def _fingerprint(function: FunctionType) -> tuple[object, ...]:
+    """Describe the code as it was loaded. Its file may have been edited since."""
+    code = function.__code__
+    scopes = (function.__globals__, vars(columns))
+    used = [(name, scope[name]) for name in code.co_names for scope in scopes if name in scope]
+    known = [
+        (name, value if isinstance(value, int | float | tuple) else getattr(value, "__name__", ""))
+        for name, value in used
+    ]
+    return code.co_name, code.co_code, code.co_consts, code.co_names, function.__defaults__, known
 
 
 def _signature() -> tuple[Any, ...]:
@@ -53,9 +67,10 @@ def _signature() -> tuple[Any, ...]:
 @cache
 def compiled_loop() -> Any:
     """Return `enter(state, buffers, digital, handle)`, built or fetched from the cache."""
-    modules = _modules()
-    sources = [Path(inspect.getfile(each)) for each in (*modules, columns, state, config, records)]
-    folder = build_folder("loop", [*sources, Path(__file__)], numba.__version__, sys.version)
+    functions = _functions()
+    versions = (numba.__version__, sys.version)
+    fingerprints = [_fingerprint(function) for function in functions]
+    folder = build_folder("loop", fingerprints, LAYOUT.descr, ENTRY, OPTIONS, versions)
     with building(folder):
         entry = folder / "entry.py"
         if not entry.exists():
@@ -64,10 +79,8 @@ def compiled_loop() -> Any:
         assert spec and spec.loader
         module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
-        for owner in modules:
-            for function in vars(owner).values():
-                if inspect.isfunction(function) and function.__module__ == owner.__name__:
-                    register_jitable(forceinline=True, **OPTIONS)(function)
+        for function in functions:
+            register_jitable(forceinline=True, **OPTIONS)(function)
         if not (folder / "built").exists():
             announce("compiling the analog models")
         enter = numba.njit(_signature(), cache=True, nogil=True, **OPTIONS)(module.enter)

@@ -32,23 +32,30 @@ def controller_library(config: Config) -> Path:
     """Return the library for this configuration, building it if the cache lacks it."""
     verilator, compiler = find_verilator(), find_compiler()
     assert verilator and compiler
-    sources = [
-        *Path(hdl.__file__).parent.glob("*.py"),
+    tools = (verilator.program.stat().st_size, compiler, platform.machine(), MAX_CHIPS)
+    sources = _sources()
+    folder = build_folder("controller", sources, config, tools)
+    library = folder / "controller.so"
+    if not library.exists():
+        with building(folder), tempfile.TemporaryDirectory(dir=folder) as scratch:
+            if not library.exists():
+                announce("building the controller with Verilator")
+                built = _build(config, verilator, compiler, Path(scratch))
+                if _sources() != sources:
+                    return controller_library(config)
+                os.replace(built, library)
+    return library
+
+
+def _sources() -> list[bytes]:
+    paths = [
+        *sorted(Path(hdl.__file__).parent.rglob("*.py")),
         HERE.parent.parent / "rtl" / "convert.py",
         HERE / "harness.cpp.j2",
         Path(state.__file__),
         Path(__file__),
     ]
-    tools = (verilator.program.stat().st_size, compiler, platform.machine(), MAX_CHIPS)
-    folder = build_folder("controller", sources, config, tools)
-    library = folder / "controller.so"
-    if not library.exists():
-        with building(folder):
-            if not library.exists():
-                announce("building the controller with Verilator")
-                with tempfile.TemporaryDirectory(dir=folder) as scratch:
-                    os.replace(_build(config, verilator, compiler, Path(scratch)), library)
-    return library
+    return [path.read_bytes() for path in paths]
 
 
 def _build(config: Config, verilator: Verilator, compiler: list[str], scratch: Path) -> Path:
