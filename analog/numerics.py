@@ -24,7 +24,16 @@ def mean_weight(time_constants: float) -> float:
     z = time_constants
     if z < 0.05:
         return 0.5 + z * (1.0 / 12.0)
-    return (3.0 + z * (2.0 + z)) / (6.0 + z * (3.0 + z))
+    # (exp(z) − 1 − z) / z², by its series.
+    tail = 1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * (1 / 720))))
+    return 1.0 - tail / (1.0 + z * tail)
+
+
+def decay_variance(change: float, time_constants: float) -> float:
+    """The variance in time of a decay that moves by `change`: a straight line's, if it is short."""
+    if time_constants < 0.05:
+        return change * change * (1.0 / 12.0)
+    return change * change * (mean_weight(time_constants) - 0.5) / time_constants
 
 
 def settled_share(time_constants: float) -> float:

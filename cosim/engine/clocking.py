@@ -50,9 +50,10 @@ def processes(instances: Iterable[Any], clocks: list[SignalType]) -> Iterator[An
         if hasattr(instance, "subs"):
             yield from processes(instance.subs, clocks)
         elif any(instance.senslist[0] is clock.posedge for clock in clocks):
-            used = [*instance.sigdict.values(), getattr(instance, "reset", None)]
-            ignored = {id(None), *map(id, clocks)}
-            yield _sleeping_when_idle(instance, tuple(s for s in used if id(s) not in ignored))
+            reset = getattr(instance, "reset", None)
+            used = [*instance.sigdict.values(), *([] if reset is None else [reset])]
+            watched = tuple(s for s in used if all(s is not clock for clock in clocks))
+            yield _sleeping_when_idle(instance, watched)
         else:
             yield instance
 

@@ -7,14 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.engine.bench import logic_thresholds
+from cosim.engine.block import Floats
 from cosim.errors import InputError
 from cosim.parts import Chip, Part
 from cosim.scenario.drives import LOGIC_HIGH, Recording
 
 FINEST_ANALOG_STEP = 200e-9
 MOST_POINTS_PER_SECOND = 20e6
+GLITCH_SHARE, LONGEST_GLITCH = 0.1, 2e-6
+"""A pulse under this share of its kind, and this short, is played but not counted as a period."""
 
-Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Playback:
     period: float
     thresholds: tuple[float, float] | None
 
-    def edges(self) -> tuple[Floats, NDArray[np.bool_]]:
+    def edges(self) -> tuple[Floats, Flags]:
         """Return when the pin's logic level changes, and whether each is a rise."""
         if self.thresholds is None:
             return np.empty(0), np.empty(0, dtype=bool)
@@ -46,16 +49,33 @@ class Playback:
     def reading(self) -> tuple[float, float] | None:
         """The frequency and duty that the pin sees over whole periods, if there is one."""
         times, rises = self.edges()
+        for level in (True, False):
+            times, rises = _without_glitches(times, rises, level)
         at = np.flatnonzero(rises)
         if len(at) < 2:
             return None
-        periods = np.sort(np.diff(times[at]))
-        elapsed = np.cumsum(periods)
-        # Glitches make many short periods but fill little time, so the median goes by time.
-        typical = periods[np.searchsorted(elapsed, elapsed[-1] / 2)]
+        periods = np.diff(times[at])
+        typical = _typical(periods)
         regular = periods[(periods > typical / 1.25) & (periods < typical * 1.25)]
         high_time = np.sum(times[at[:-1] + 1] - times[at[:-1]])
-        return float(1 / regular.mean()), float(high_time / elapsed[-1])
+        return float(1 / regular.mean()), float(high_time / periods.sum())
+
+
+def _typical(lengths: Floats) -> float:
+    """Return the median by time filled, on which many short lengths have little hold."""
+    ordered = np.sort(lengths)
+    filled = np.cumsum(ordered)
+    return float(ordered[np.searchsorted(filled, filled[-1] / 2)])
+
+
+def _without_glitches(times: Floats, rises: Flags, level: bool) -> tuple[Floats, Flags]:
+    starts = np.flatnonzero(rises[:-1] == level)
+    if not len(starts):
+        return times, rises
+    widths = times[starts + 1] - times[starts]
+    glitches = starts[widths < min(GLITCH_SHARE * _typical(widths), LONGEST_GLITCH)]
+    gone = np.concatenate([glitches, glitches + 1])
+    return np.delete(times, gone), np.delete(rises, gone)
 
 
 def _crossings(
@@ -104,7 +124,7 @@ def playback(recording: Recording, pin: str, part: Part, chip: Chip) -> Playback
 
 def _worth_keeping(
     times: Floats, values: Floats, thresholds: tuple[float, float] | None, reads_volts: bool
-) -> NDArray[np.bool_]:
+) -> Flags:
     """Keep both sides of every threshold crossing and, where volts matter, a point per step."""
     keep = np.zeros(len(times), dtype=bool)
     keep[[0, -1]] = True
