@@ -1,0 +1,65 @@
+PYTHON ?= python3
+PART ?= MP3387A
+ENGINE ?= myhdl
+SCENARIO ?=
+
+VENV := .venv
+BIN := $(VENV)/bin
+LEDSIM := $(BIN)/ledsim
+BASE := $(VENV)/base.installed
+DEV := $(VENV)/dev.installed
+FAST := $(VENV)/fast.installed
+SCENARIOS = $(or $(SCENARIO),$$($(LEDSIM) list --names --quick --part $(PART)))
+
+.PHONY: help sim view test regress golden lint bench mutate clean
+.DEFAULT_GOAL := help
+
+help: ## List the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 10
+
+sim: $(BASE) $(if $(filter compiled,$(ENGINE)),$(FAST)) ## Run the shipped scenarios into waves/out. SCENARIO=, PART= (or all), ENGINE=
+	@names="$(SCENARIOS)" && $(LEDSIM) run $$names --engine $(ENGINE) --out waves/out
+	@echo "With make: make view SCENARIO=$(or $(firstword $(SCENARIO)),NAME)"
+
+view: $(BASE) ## Open one run in GTKWave: make view SCENARIO=open_string
+	$(LEDSIM) view $(or $(SCENARIO),steady_state) --out waves/out
+
+test: $(DEV) ## Run every test, the golden regression included
+	$(BIN)/pytest -n auto --dist worksteal
+
+regress: $(DEV) ## Compare both engines with waves/golden
+	$(BIN)/pytest -n auto --dist worksteal tests/test_golden.py
+
+golden: $(DEV) ## Rewrite waves/golden, and show what changed
+	$(BIN)/python -m tests.goldens
+
+lint: $(DEV) ## Run ruff on all code and mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(DEV) ## Time both engines beside ngspice and Pulsim
+	$(BIN)/python -m tests.benchmarks.engines
+
+mutate: $(DEV) ## Plant faults in hdl/ and analog/, one at a time, and see that tests catch each
+	$(BIN)/python -m tests.mutation.run
+
+clean: ## Remove runs and caches, but not .venv
+	rm -rf waves/out build dist .pytest_cache .mypy_cache .ruff_cache .hypothesis
+	find analog cosim hdl tests -name __pycache__ -prune -exec rm -rf {} +
+
+$(BASE): setup.cfg pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ledsim needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(FAST): $(BASE)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[fast]"
+	@touch $@
+
+# Where numba or Verilator has no wheel, the tests of the compiled engine skip and the rest run.
+$(DEV): $(BASE)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev,cluster]"
+	-$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[fast]"
+	@touch $@

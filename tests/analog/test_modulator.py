@@ -1,0 +1,62 @@
+"""Where a pulse ends, against the straight and the exponential current solved by hand."""
+
+import math
+
+import pytest
+
+from analog.modulator import Modulator, time_to_comp, turn_off_time, wants_pulse
+
+NS = 1000
+
+
+def modulator(**values):
+    usual = {
+        "period": 800 * NS, "min_on": 100 * NS, "max_on": 744 * NS, "blanking": 100 * NS,
+        "sense_gain": 0.3, "ramp_slope": 1e6, "offset": 1.0, "current_limit": 2.5,
+    }  # fmt: skip
+    return Modulator(**(usual | values))
+
+
+def on_time(block, il, slope, vcomp, decay_rate=0.0):
+    guess = time_to_comp(block, 0, il, slope, vcomp)
+    return turn_off_time(block, 0, il, slope, decay_rate, guess, vcomp)
+
+
+def test_sensed_current_plus_ramp_meets_comp():
+    expected = (1.7 - 1.0 - 0.3 * 0.2) / (0.3 * 1.2e6 + 1e6)
+    assert on_time(modulator(), 0.2, 1.2e6, 1.7) == pytest.approx(expected * 1e12, abs=1)
+
+
+def test_crossing_follows_a_current_that_bends():
+    slope, rate = 1.2e6, 2e5
+    seconds = on_time(modulator(), 0.0, slope, 1.7, rate) * 1e-12
+    il = slope / rate * -math.expm1(-rate * seconds)
+    assert 1.0 + 0.3 * il + 1e6 * seconds == pytest.approx(1.7, abs=2e-4)
+
+
+def test_pulse_lasts_from_the_minimum_on_time_to_the_maximum_duty():
+    assert on_time(modulator(), 0.0, 1.2e6, 1.001) == 100 * NS
+    assert on_time(modulator(), 0.0, 0.3e6, 2.9) == 744 * NS
+
+
+@pytest.mark.parametrize("rate", [0.0, 3e5])
+def test_current_limit_ends_the_pulse(rate):
+    block = modulator()
+    seconds = on_time(block, 2.0, 2e6, 2.9, rate) * 1e-12
+    rise = 2e6 * (-math.expm1(-rate * seconds) / rate if rate else seconds)
+    assert 2.0 + rise == pytest.approx(2.5, abs=1e-5)
+    assert block.limited
+
+
+def test_blanking_delays_the_limit_but_not_comp():
+    block = modulator(blanking=250 * NS)
+    assert on_time(block, 2.45, 2e6, 2.9) == 250 * NS
+    assert on_time(block, 0.0, 1.2e6, 1.2) == pytest.approx(0.2 / 1.36e6 * 1e12, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("il", "vcomp", "pulses"),
+    [(0.0, 1.01, True), (0.0, 0.99, False), (1.0, 1.29, False), (2.6, 2.9, False)],
+)
+def test_cycle_is_skipped_when_a_comparator_has_already_tripped(il, vcomp, pulses):
+    assert wants_pulse(modulator(), il, vcomp) == pulses

@@ -1,0 +1,76 @@
+"""Scenario files as people save them, and overrides."""
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import cosim
+from cosim.scenario.overrides import parse_settings
+
+TEXT = """\
+title = "Rev. B, 25 °C"
+part = "MP3387A"
+duration = "5ms"
+[board]
+l = "22 µH"
+[[event]]
+at = "1ms"
+pwm = { freq = "2kHz", duty = "10%" }
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    path = tmp_path / "board.toml"
+    path.write_text(TEXT, encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends_change_nothing(file, encoding, newline):
+    clean = cosim.load(file)
+    file.write_bytes(TEXT.replace("\n", newline).encode(encoding))
+    assert cosim.load(file) == clean
+
+
+@pytest.mark.parametrize(
+    ("line", "mend"),
+    [("l = 10uH", "in quotes"), ("l = “10uH”", "straight quotes"), ('l = "C:\\data"', "path")],
+)
+def test_broken_toml_names_the_file_the_line_and_the_mend(file, line, mend):
+    file.write_text(TEXT.replace('l = "22 µH"', line), encoding="utf-8")
+    with pytest.raises(cosim.InputError, match=f"board.toml.*line 5.*{mend}"):
+        cosim.load(file)
+
+
+def test_overrides_reach_into_tables_and_lists(file):
+    words = ["Board.L=4u7", "event.1.pwm.duty=50%", "leds.vf=[3.0, 3.2]", "start.en = low"]
+    made = cosim.load(file, parse_settings(words))
+    assert (made.board.l, made.events[0].pwm.duty, made.leds.vf) == (4.7e-6, 0.5, (3.0, 3.2))
+    assert (made.events[0].pwm.freq, made.start.en.value) == (2000, 0)
+
+
+@pytest.mark.parametrize("word", ["board.l", "=3", "event.2.at=1ms", "board.ll=1", "leds.vf=[3,"])
+def test_bad_override_is_refused(file, word):
+    with pytest.raises(cosim.InputError):
+        cosim.load(file, parse_settings([word]))
+
+
+def test_unknown_name_offers_the_nearest_shipped_one():
+    with pytest.raises(cosim.InputError, match="'steady_state'"):
+        cosim.load("steady-state")
+
+
+@settings(
+    max_examples=300, derandomize=True, deadline=None, database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)  # fmt: skip
+@given(st.integers(0, len(TEXT)), st.integers(0, 20), st.binary(max_size=30))
+def test_any_bytes_give_a_scenario_or_a_refusal(file, at, dropped, noise):
+    clean = TEXT.encode()
+    file.write_bytes(clean[:at] + noise + clean[at + dropped :])
+    try:
+        assert cosim.load(file).name == "board"
+    except cosim.InputError as refusal:
+        assert "board.toml" in str(refusal)
