@@ -33,6 +33,7 @@ FIGURE_KEYS = (
     *(field.name for field in (*fields(Chip), *fields(Ratings))),
     *("short_clocks", "vfault_clocks", "soft_start_step_clocks"),
     *("frequency_constant", "dimming_frequency", "comp_current", "matching"),
+    *("inductor_ripple", "inductor_reactance"),
 )
 COMMON_BOARD_KEYS = (
     *("l", "l_dcr", "c_out", "c_out_esr", "diode_vf", "diode_r", "source_r"),

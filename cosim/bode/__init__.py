@@ -1,0 +1,1 @@
+"""Loop gain, measured by injecting a sine into the switching model."""

@@ -1,0 +1,43 @@
+"""`ledsim bode`."""
+
+import argparse
+
+from cosim.analysis.summary import as_json
+from cosim.bode.files import write_files
+from cosim.bode.loop import Loop, loop_document, margin_rows, measure_loop, operating_point
+from cosim.cli import options
+from cosim.cli.terminal import print_table, printable, progress
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=options.SCENARIO_HELP)
+    options.add_out(parser)
+    options.add_engine(parser)
+    options.add_set(parser)
+    options.add_corner(parser)
+    options.add_json(parser)
+
+
+def _print_loop(loop: Loop) -> None:
+    summary = loop.settling.summary
+    print(printable(summary.title or summary.scenario))
+    print(f"{operating_point(loop)}, {summary.engine} engine\n")
+    if rows := margin_rows(loop.margins):
+        print_table(rows, indent="  ")
+        print()
+    for notice in summary.warnings:
+        print(f"Warning: {printable(notice.message)}")
+    print(*loop.notes, "", loop.verdict, sep="\n")
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = options.load_with_settings(args.scenario, args)
+    with progress(scenario.name, 1.0) as show_done:
+        loop = measure_loop(scenario, options.setup_from(args), show_done)
+    paths = write_files(loop, args.out)
+    if args.json:
+        print(as_json(loop_document(loop)), end="")
+    else:
+        _print_loop(loop)
+        print(printable(f"Files are in {args.out}: {', '.join(path.name for path in paths)}."))
+    return 0 if loop.status == "stable" else 1

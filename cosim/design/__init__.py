@@ -1,0 +1,1 @@
+"""From a panel's requirements to a board that has passed in simulation."""

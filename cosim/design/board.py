@@ -1,0 +1,103 @@
+"""The whole board: the stage, its compensation, the setting resistors and the wiring."""
+
+import math
+from dataclasses import dataclass
+
+from analog.loads import MOSFET_THRESHOLD
+from cosim.analysis.warnings import LDO_NEEDS, RESISTOR_ROUNDING
+from cosim.analysis.wording import show
+from cosim.design.compensation import Compensation, compensate
+from cosim.design.request import Request
+from cosim.design.series import E96, at_least, at_most, nearest
+from cosim.design.sizing import choose_stage
+from cosim.design.stage import Stage
+from cosim.errors import InputError
+from cosim.parts import chip_at
+from cosim.scenario.board import Board
+from cosim.scenario.validate import validate
+from hdl.config import SOFT_START_STEPS
+
+LEAST_OVP_MARGIN = 1.1
+"""The bottom of any datasheet's recommendation."""
+LEAST_OVP_ROOM = 3.0
+"""Volts between VOUT and OVP that the overshoot of a short string needs."""
+
+
+@dataclass(frozen=True)
+class Design:
+    request: Request
+    reference: Board
+    stage: Stage
+    compensation: Compensation
+    r_iset: float
+    r_ovp_high: float
+
+    @property
+    def ovp_level(self) -> float:
+        return self.request.chip.ovp_rising * (1 + self.r_ovp_high / self.reference.r_ovp_low)
+
+    @property
+    def vcc_tied(self) -> bool:
+        return self.request.vin_min < LDO_NEEDS and self.request.vin_max <= LDO_NEEDS
+
+    @property
+    def led_mosfets(self) -> bool:
+        return self.request.vout > self.request.part.ratings.pin_abs_max
+
+    @property
+    def unused(self) -> str:
+        """As the datasheet says, unless VIN is too low to get a spare channel marked off."""
+        part = self.request.part
+        pin = self.request.vin_min - (MOSFET_THRESHOLD if self.led_mosfets else 0.0)
+        if part.unused == "vin" and pin <= chip_at(part, "max").short_threshold:
+            return "open" if self.led_mosfets else "vout"
+        return part.unused
+
+    @property
+    def settling_time(self) -> float:
+        """A generous sum of soft start, COMP's slews up and down, and VOUT's fall from OVP."""
+        request, network = self.request, self.compensation
+        part, chip = request.part, request.chip
+        clocks = SOFT_START_STEPS * part.soft_start_step_clocks + part.short_clocks
+        comp_charge = network.c_comp * (chip.comp_ceiling - chip.comp_floor)
+        seconds = (
+            2 * (clocks + part.vfault_clocks) / self.stage.frequency
+            + comp_charge * (1 / chip.comp_source + 1 / chip.comp_sink)
+            + network.c_out * self.ovp_level / request.load
+            + 10 * network.r_comp * network.c_comp
+        )
+        return math.ceil(seconds / 5e-3) * 5e-3
+
+
+def design_board(request: Request) -> Design:
+    """Apply the equations. Raises `InputError` with the limit that the request breaks."""
+    reference = validate({"part": request.part.name, "duration": 1}).board
+    r_ovp_high = _r_ovp_high(request, reference)
+    stage = choose_stage(request, reference)
+    compensation = compensate(stage, reference.c_out)
+    return Design(request, reference, stage, compensation, _r_iset(request), r_ovp_high)
+
+
+def _r_iset(request: Request) -> float:
+    gain, most = request.chip.iset_gain, request.part.ratings.led_current_max * RESISTOR_ROUNDING
+    return max(nearest(E96, gain / request.current), at_least(E96, gain / most))
+
+
+def _r_ovp_high(request: Request, reference: Board) -> float:
+    """Set OVP at the recommended margin, or as near as an internal switch's rating allows."""
+    part, vout = request.part, request.vout
+
+    def resistor(level: float) -> float:
+        return reference.r_ovp_low * (level / request.chip.ovp_rising - 1)
+
+    wanted = nearest(E96, resistor(max(vout * part.ratings.ovp_margin, vout + LEAST_OVP_ROOM)))
+    if part.external_switch:
+        return wanted
+    most = at_most(E96, resistor(part.ratings.pin_abs_max - reference.diode_vf))
+    if most < resistor(vout * LEAST_OVP_MARGIN):
+        raise InputError(
+            f"the strings need {show(vout, 'V')}, and OVP at {LEAST_OVP_MARGIN:g} times that "
+            f"leaves no room under {part.name}'s SW limit of "
+            f"{show(part.ratings.pin_abs_max, 'V')}. Put fewer LEDs in series."
+        )
+    return min(wanted, most)

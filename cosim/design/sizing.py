@@ -1,0 +1,144 @@
+"""Choosing the frequency, the inductor and the sense resistor."""
+
+import math
+from dataclasses import replace
+
+from cosim.analysis.wording import show
+from cosim.design.request import Request
+from cosim.design.series import E12, E24, E96, above, at_least, at_most, nearest
+from cosim.design.stage import AMBIENT, Stage
+from cosim.engine.bench import switching_frequency
+from cosim.errors import InputError
+from cosim.scenario.board import Board
+
+EFFICIENCY = 0.9
+"""Assumed where a datasheet's equation asks for one."""
+SENSE_SHARE = 0.8
+"""Of the least current-limit voltage, reached at the peak current. MP3389 datasheet."""
+LIMIT_SHARE = 0.95
+"""Of the least current limit, which the estimated peak must stay under."""
+LEAST_RAMP_FACTOR = 0.8
+"""Keeps the Q of the current loop's resonance at about 1."""
+LEAST_RIPPLE = 0.1
+"""Of the input current. Beyond it, a larger inductor no longer lowers the peak much."""
+SMALLEST_INDUCTOR, LARGEST_INDUCTOR = 4.7e-6, 1e-3
+LARGEST_SENSE_RESISTOR = 1.0
+DROP_SHARE = 0.015
+"""Of the lowest supply, lost at most in the inductor and again in an external MOSFET."""
+PULSE_MARGIN = 1.2
+COOL = 100.0
+"""°C. A hotter die is a reason to switch more slowly."""
+FREQUENCY_STEP = 1.25
+
+
+def choose_stage(request: Request, reference: Board) -> Stage:
+    """Take the highest frequency at which the stage is at ease, or else the lowest that works."""
+    stages = [_size(request, reference, each) for each in _frequencies(request, reference)]
+    working = [stage for stage in stages if not _broken_limit(stage)]
+    if not working:
+        raise InputError(_broken_limit(stages[-1]))
+    return next(filter(_at_ease, working), working[-1])
+
+
+def _frequencies(request: Request, reference: Board) -> list[float]:
+    """The one that was asked for, or those from the reference board's down."""
+    part, chip = request.part, request.chip
+    if part.osc_pin:
+        asked = request.frequency
+        return [asked] if asked else [chip.frequency_fast, chip.frequency_slow]
+    highest = request.frequency or switching_frequency(part, chip, reference)
+    steps = 0 if request.frequency else math.log(highest / part.ratings.f_sw_min, FREQUENCY_STEP)
+    constant = part.frequency_constant
+    smallest = at_least(E96, constant / part.ratings.f_sw_max)
+    largest = at_most(E96, constant / part.ratings.f_sw_min)
+    wanted = [constant / highest * FREQUENCY_STEP**step for step in range(math.ceil(steps) + 1)]
+    return [constant / min(max(nearest(E96, ohms), smallest), largest) for ohms in wanted]
+
+
+def datasheet_inductance(request: Request, frequency: float) -> tuple[float, str]:
+    """Return the least inductance by the part's own rule, and that rule in words."""
+    figures, vout = request.part.figures, request.vout
+    if ripple := figures.get("inductor_ripple"):
+        vin = request.vin_min
+        swing = ripple.value * vout * request.load / (vin * EFFICIENCY)
+        rule = f"for a ripple of {show(ripple.value, '%')} of the input current"
+        return vin * (vout - vin) / (vout * frequency * swing), rule
+    if reactance := figures.get("inductor_reactance"):
+        return reactance.value / (math.tau * frequency), "at this frequency"
+    # D × (1 − D)² is greatest at a third.
+    duty = min(max(1 / 3, 1 - request.vin_max / vout), 1 - request.vin_min / vout)
+    henries = EFFICIENCY * vout * duty * (1 - duty) ** 2 / (2 * frequency * request.load)
+    return henries, "for continuous conduction"
+
+
+def _size(request: Request, reference: Board, frequency: float) -> Stage:
+    """Start from the datasheet's inductor, and go up while that is of use."""
+    least, _ = datasheet_inductance(request, frequency)
+    least = min(max(least, SMALLEST_INDUCTOR), LARGEST_INDUCTOR)
+    stage = _stage(request, reference, frequency, at_least(E12, least))
+    while stage.l < LARGEST_INDUCTOR and _wants_more_inductance(stage):
+        stage = _stage(request, reference, frequency, above(E12, stage.l))
+    return stage
+
+
+def _stage(request: Request, reference: Board, frequency: float, henries: float) -> Stage:
+    most_ohms = DROP_SHARE * request.vin_min**2 * EFFICIENCY / (request.vout * request.load)
+    l_dcr = at_most(E24, min(reference.l_dcr * math.sqrt(henries / reference.l), most_ohms))
+    stage = Stage(request, frequency, henries, l_dcr, reference.diode_vf, reference.diode_r, 0, 0)
+    if not request.part.external_switch:
+        return stage
+    stage = replace(stage, mosfet_r_on=at_most(E24, min(reference.mosfet_r_on, most_ohms)))
+    volts = SENSE_SHARE * request.weakest_chip.sense_limit
+    # The resistor's own loss raises the peak, so work it out twice.
+    for _ in range(2):
+        if math.isfinite(stage.peak_current):
+            r_sense = at_most(E24, min(volts / stage.peak_current, LARGEST_SENSE_RESISTOR))
+            stage = replace(stage, r_sense=r_sense)
+    return stage
+
+
+def _wants_more_inductance(stage: Stage) -> bool:
+    request = stage.request
+    vin = request.vin_min
+    if stage.duty(vin) >= 1:
+        return False
+    if stage.peak_current > LIMIT_SHARE * stage.current_limit:
+        return stage.ripple(vin) > LEAST_RIPPLE * stage.input_current(vin)
+    # In discontinuous conduction, the shortest pulse must not hold more than the load takes.
+    pulse = request.vin_max * PULSE_MARGIN * request.chip.min_on_time / stage.l
+    emptying = stage.l * pulse / (request.vout + stage.diode_vf - request.vin_max)
+    too_strong = pulse * emptying * stage.frequency / 2 > request.load
+    return stage.ramp_factor(vin) < LEAST_RAMP_FACTOR or (too_strong and _pulse_fits(stage))
+
+
+def _pulse_fits(stage: Stage) -> bool:
+    return stage.shortest_pulse >= PULSE_MARGIN * stage.request.chip.min_on_time
+
+
+def _hottest(stage: Stage) -> float:
+    return max(map(stage.die_temperature, stage.request.supplies))
+
+
+def _at_ease(stage: Stage) -> bool:
+    return _pulse_fits(stage) and _hottest(stage) <= COOL
+
+
+def _broken_limit(stage: Stage) -> str:
+    request = stage.request
+    name, vin = request.part.name, request.vin_min
+    task = f"{show(request.vout, 'V')} at {show(request.load, 'A')} from {show(vin, 'V')}"
+    mend = "Raise the lowest supply, or use fewer LEDs or less current."
+    if stage.duty(vin) > request.weakest_chip.max_duty:
+        most = show(request.weakest_chip.max_duty, "%")
+        return f"{task} takes more than {name}'s guaranteed maximum duty of {most}. {mend}"
+    if stage.peak_current > LIMIT_SHARE * stage.current_limit:
+        return (
+            f"{task} takes a peak of {show(stage.peak_current, 'A')}, over {LIMIT_SHARE:.0%} of "
+            f"{name}'s guaranteed current limit of {show(stage.current_limit, 'A')}. {mend}"
+        )
+    if _hottest(stage) > request.part.ratings.tj_max:
+        return (
+            f"{task} heats the die to {_hottest(stage):.0f} °C at {AMBIENT:g} °C ambient, over "
+            f"{name}'s limit of {request.part.ratings.tj_max:g} °C. {mend}"
+        )
+    return ""
