@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from analog.bank import pin_voltage, string_current
-from analog.boost import AVALANCHE, DIODE, SWITCH, il_mean_square
+from analog.boost import AVALANCHE, DIODE, SWITCH, path_resistance
 from analog.circuit import Circuit
 from analog.converter import input_current
+from analog.numerics import decay_variance
 
 
 @dataclass(slots=True)
@@ -28,7 +29,12 @@ class Ledger:
 def book_step(ledger: Ledger, circuit: Circuit, seconds: float) -> None:
     """Add the step that was solved last."""
     boost, overhead = circuit.boost, circuit.overhead
-    il, il_square = boost.il_mean, il_mean_square(boost)
+    # A shorted output or a lossy inductor settles within one step, far from a straight line.
+    il, vout = boost.il_mean, boost.vout_mean
+    il_decay = seconds * path_resistance(boost) / boost.l
+    il_square = il * il + decay_variance(boost.il - boost.il_start, il_decay)
+    vout_decay = seconds * boost.esr_share * boost.load_conductance / boost.c
+    vout_variance = decay_variance(boost.vout - boost.vout_start, vout_decay)
     drawn = input_current(circuit, il)
     vin = circuit.source - circuit.source_r * drawn
     ledger.supplied += circuit.source * drawn * seconds
@@ -43,8 +49,8 @@ def book_step(ledger: Ledger, circuit: Circuit, seconds: float) -> None:
     ledger.switching += vin * overhead.edge_current * seconds
     ledger.inductor += boost.dcr * il_square * seconds
 
-    load = boost.load_current + boost.load_conductance * boost.vout_mean
-    capacitor_square = load * load
+    load = boost.load_current + boost.load_conductance * vout
+    capacitor_square = load * load + boost.load_conductance * boost.load_conductance * vout_variance
     if boost.path == SWITCH:
         ledger.switch += boost.switch_r * il_square * seconds
     elif boost.path == AVALANCHE:
@@ -53,7 +59,7 @@ def book_step(ledger: Ledger, circuit: Circuit, seconds: float) -> None:
         ledger.diode += (boost.diode_vf * il + boost.diode_r * il_square) * seconds
         capacitor_square += il_square - 2.0 * il * load
     ledger.capacitor += boost.esr * capacitor_square * seconds
-    ledger.shunt += circuit.shunt_conductance * boost.vout_mean * boost.vout_mean * seconds
+    ledger.shunt += circuit.shunt_conductance * (vout * vout + vout_variance) * seconds
     book_channels(ledger, circuit, vin, seconds)
 
 
