@@ -14,7 +14,8 @@ from cosim.scenario.events import Changes, Event
 from cosim.scenario.model import Scenario
 from hdl.config import PWM_TAPS
 
-SHORT_RESISTANCE = 0.05
+SHORT_RESISTANCE = 1e-3
+"""Low enough that the supply's current into a short cannot lift the OVP pin past its check."""
 RINGING_RADIANS = 0.25
 """The longest step, as an angle of the inductor's and the output capacitor's resonance."""
 MOST_STEPS_FOR_DROOP = 64
