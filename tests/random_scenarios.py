@@ -4,6 +4,7 @@ import math
 from random import Random
 
 from cosim.parts import chip_at, load_part, part_names
+from cosim.scenario.validate import validate
 
 EXTREMES = {
     "l": (100e-9, 10e-3),
@@ -53,11 +54,26 @@ def healthy_document(seed, duration):
     rng = Random(seed)
     part = load_part(rng.choice(part_names()))
     document = _sound_design(rng, part, duration)
+    _compensate(part, document)
     frequency = _log_uniform(rng, 200, part.ratings.pwm_max)
     document["start"]["pwm"] = {"freq": frequency, "duty": rng.uniform(0.1, 1)}
     if part.mix_dimming:
         document["start"]["mix"] = rng.choice(["high", "low"])
     return document
+
+
+def _compensate(part, document):
+    """Lower r_comp if the loop would cross over above a third of the right-half-plane zero."""
+    chip, made = chip_at(part), validate(document)
+    board, current = made.board, chip.iset_gain / made.board.r_iset
+    vout = max(made.leds.voltages(current))
+    off_share = document["start"]["vin"] / vout
+    zero = vout / (current * made.leds.strings) * off_share**2 / board.l
+    amperes_per_volt = (
+        chip.transconductance * board.chips / (chip.sense_gain * (board.r_sense or 1))
+    )
+    most_ohms = zero / 3 * board.c_out / (amperes_per_volt * off_share)
+    document["board"]["r_comp"] = min(board.r_comp, most_ohms)
 
 
 def _log_uniform(rng, low, high):
