@@ -47,6 +47,8 @@ def run(args: argparse.Namespace) -> int:
     seed = sampling.seed_from(args, bool(args.samples), "--samples")
     if not (args.vary or args.samples):
         raise InputError("there is nothing to sweep. Add --vary KEY=A,B,C or --samples N.")
+    if args.scheduler is not None and not args.scheduler.strip():
+        raise InputError("--scheduler is empty. Give its address, as tcp://HOST:PORT.")
     request = Request(
         args.scenario, options.setup_from(args), tuple(args.settings), parse_axes(args.vary),
         args.samples, seed, tuple(args.tolerances),

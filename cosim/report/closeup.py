@@ -9,7 +9,7 @@ from cosim.engine.machine import Machine
 from cosim.engine.session import Listener
 from cosim.scenario.model import Scenario
 
-PERIODS_EACH_SIDE = 4
+PERIODS_EACH_SIDE = 4.5
 MOST_ZOOMED_PERIODS = 40
 LATE_SHARE = 0.75
 

@@ -13,6 +13,7 @@ from cosim.scenario.model import Scenario
 from cosim.signals import Kind
 
 COLUMNS = 800
+SMOOTHING = np.hanning(11)
 ANALOG = ("vin", "vout", "il", "vcomp", "tj", "tj2")
 
 
@@ -27,6 +28,17 @@ class Envelope(NamedTuple):
 def merged(envelopes: Sequence[Envelope]) -> Envelope:
     lows, means, highs = zip(*envelopes, strict=True)
     return Envelope(np.min(lows, axis=0), np.mean(means, axis=0), np.max(highs, axis=0))
+
+
+def steadied(envelope: Envelope, chopping: Envelope) -> Envelope:
+    """Smooth the mean where `chopping` is so fast that it would beat with the columns."""
+
+    def smoothed(values: Floats) -> Floats:
+        padded = np.pad(values, len(SMOOTHING) // 2, mode="reflect")
+        return np.convolve(padded, SMOOTHING / SMOOTHING.sum(), mode="valid")
+
+    fast = smoothed((chopping.low != chopping.high).astype(float)) > 0.55
+    return envelope._replace(mean=np.where(fast, smoothed(envelope.mean), envelope.mean))
 
 
 class Overview(Listener):

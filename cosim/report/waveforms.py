@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from analog.numerics import PICOSECOND
 from cosim.analysis.summary import Summary
 from cosim.report.closeup import CloseUp
-from cosim.report.envelope import Overview, merged
+from cosim.report.envelope import Envelope, Overview, merged, steadied
 from cosim.report.strips import (
     Stretch,
     Strip,
@@ -45,6 +45,10 @@ class Plot:
 
 def whole_run(scenario: Scenario, summary: Summary, overview: Overview) -> Plot:
     found = overview.envelopes
+
+    def chopped(*names: str) -> Envelope:
+        return steadied(merged([found[name] for name in names]), found["dim_on"])
+
     lanes = ALWAYS_SHOWN | {
         name: label
         for name, label in SHOWN_IF_EVER_HIGH.items()
@@ -53,9 +57,9 @@ def whole_run(scenario: Scenario, summary: Summary, overview: Overview) -> Plot:
     strips = [logic_strip(label, found[name]) for name, label in lanes.items()]
     strips.append(envelope_strip("VIN", "voltage", "V", found["vin"]))
     strips.append(envelope_strip("VOUT", "voltage", "V", found["vout"]))
-    strips.append(envelope_strip("Inductor current", "current", "A", found["il"]))
+    strips.append(envelope_strip("Inductor current", "current", "A", chopped("il")))
     for label, numbers in _string_groups(scenario, summary).items():
-        current, pin = (merged([found[f"{kind}_led{n}"] for n in numbers]) for kind in "iv")
+        current, pin = (chopped(*(f"{kind}_led{n}" for n in numbers)) for kind in "iv")
         strips.append(envelope_strip(f"LED current, {label}", "light", "A", current))
         strips.append(envelope_strip(f"LED pin, {label}", "voltage", "V", pin))
     strips.append(envelope_strip("COMP", "voltage", "V", found["vcomp"]))

@@ -1,8 +1,8 @@
 """What a sweep's plots show."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Chart:
-    """Curves against `axis`, or histograms if there is none."""
+    """Curves against `axis`, or histograms if there is none. Without panels it is not drawn."""
 
     title: str
     axis: Axis | None
@@ -54,13 +54,19 @@ def charts_of(plan: Plan, outcomes: Sequence[Outcome]) -> dict[str, Chart]:
         for run in range(0, plan.size // shape[0], plan.per_point)
     ]
 
+    measured_at = np.reshape([bool(each.measurements) for each in outcomes], shape).any(axis=(1, 2))
+    if axis:
+        axis = Axis(axis.key, tuple(compress(axis.values, measured_at.flat)))
+
     def arranged(values: list[float | None]) -> Floats:
-        return np.array([math.nan if each is None else each for each in values]).reshape(shape)
+        table: Floats = np.array(values, dtype=float).reshape(shape)[measured_at]
+        return table
 
     units = measurement_units(0)
     measured = [
         Panel(title, units[name], arranged([each.measurements.get(name) for each in outcomes]))
         for name, title in HEADLINES.items()
+        if measured_at.any()
     ]
     checked = []
     failing_first = sorted(checks_by_place(outcomes), key=lambda r: all(c.ok for c in r.values()))

@@ -111,7 +111,7 @@ def _first_done(client: Client, futures: list[Any]) -> Any:
     """Wait for as long as the cluster has workers, and a while longer."""
     deserted_since = None
     while True:
-        with suppress(TimeoutError):
+        with suppress(TimeoutError), client.as_current():
             return wait(futures, timeout=2, return_when="FIRST_COMPLETED").done
         if client.nthreads():
             deserted_since = None

@@ -57,6 +57,8 @@ class Journal:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._path.touch()
             lines = self._path.read_bytes().splitlines()
+            if not lines:
+                self.remove()  # It was made only to learn early that the folder is writable.
         for line in lines:
             with suppress(ValueError, TypeError, KeyError):
                 run, fields = json.loads(line)

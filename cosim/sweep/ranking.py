@@ -8,19 +8,18 @@ from cosim.sweep.trial import Outcome
 
 
 def margin(check: Check) -> float:
-    """Return how far inside its bounds a value lies; negative if outside.
+    """Return how far inside its nearer bound a value lies, as a share of it; negative if outside.
 
-    The measure is half the span between two bounds, or else the size of the one bound.
+    A value that meets a bound exactly is a count or a state, and has no margin to lose.
     """
     if check.value is None:
         return -math.inf
-    least = -math.inf if check.min is None else check.min
-    most = math.inf if check.max is None else check.max
-    if least == most and check.ok:
-        return math.inf
-    half_span = (most - least) / 2
-    scale = half_span if 0 < half_span < math.inf else min(abs(least), abs(most)) or 1.0
-    return min(check.value - least, most - check.value) / scale
+    margins = [
+        sign * (check.value - bound) / (abs(bound) or abs(check.value))
+        for sign, bound in ((1, check.min), (-1, check.max))
+        if bound is not None and bound != check.value
+    ]
+    return math.inf if check.ok and check.min == check.max else min(margins, default=math.inf)
 
 
 def worst_run(outcomes: Sequence[Outcome]) -> int | None:

@@ -1,0 +1,88 @@
+"""Sweeps on a real Dask cluster, which listens on 127.0.0.1 only."""
+
+import json
+import socket
+import subprocess
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import pytest
+
+from cosim.cli.main import main
+from cosim.sweep import runner
+from tests.support import needs_compiled, needs_modules
+from tests.sweeps import PLAYS_A_CAPTURE, module_running, rows, runs_kept, wait_until, write_capture
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+def address_in(file):
+    with suppress(OSError, ValueError):
+        return json.loads(file.read_text())["address"]
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """Yield the address and two workers, in a folder of their own that holds no capture."""
+    folder = tmp_path_factory.mktemp("cluster")
+    card = folder / "scheduler.json"
+    with ExitStack() as stack:
+
+        def start(role, *words):
+            module = f"distributed.cli.dask_{role}"
+            return stack.enter_context(module_running(module, *LOOPBACK, *words, cwd=folder))
+
+        start("scheduler", "--port", 0, "--scheduler-file", card)
+        wait_until(lambda: address_in(card))
+        words = (address_in(card), "--no-nanny", "--nthreads", 2, "--local-directory", folder)
+        workers = [start("worker", *words, "--name", name) for name in ("first", "second")]
+        yield address_in(card), workers, folder
+
+
+@needs_compiled
+@needs_modules("distributed")
+def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(cluster, tmp_path, monkeypatch):
+    address, workers, folder = cluster
+    monkeypatch.chdir(tmp_path)
+    Path("board.toml").write_text(PLAYS_A_CAPTURE)
+    write_capture(Path("pin.vcd"))
+    words = ["sweep", "board.toml", "--vary", "start.vin=12V,999V", "--samples", "60", "--out"]
+    far, near = Path("far"), Path("near")
+
+    wait_until(lambda: len(list(folder.glob("*/worker-*.dirlock"))) == 2)
+    with module_running(
+        "cosim", *words, far, "--scheduler", address, stderr=subprocess.PIPE
+    ) as sweep:
+        wait_until(lambda: runs_kept(far) >= 3 or sweep.poll() is not None)
+        assert sweep.poll() is None, sweep.stderr.read()
+        wait_until(lambda: len(list(folder.rglob("pin.vcd"))) == 2)
+        workers[0].kill()
+        assert runs_kept(far) < 60
+        _, said = sweep.communicate(timeout=120)
+    assert (sweep.returncode, said) == (1, "")
+
+    assert main([*words, str(near)]) == 1
+    assert (far / "results.csv").read_bytes() == (near / "results.csv").read_bytes()
+    assert [row["status"] for row in rows(far)] == ["pass"] * 60 + ["refused"] * 60
+    assert float(rows(far)[0]["i_led_mean"]) == pytest.approx(0.5 * 20e-3, rel=0.05)
+
+
+@needs_modules("distributed")
+def test_an_unreachable_scheduler_is_refused(tmp_path):
+    """In a process of its own, since Dask leaves threads behind."""
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        words = ["sweep", "efficiency", "--samples=2", "--out", tmp_path, "--scheduler", address]
+        with module_running("cosim", *words, stderr=subprocess.PIPE) as sweep:
+            _, said = sweep.communicate(timeout=120)
+    assert sweep.returncode == 2
+    assert said.startswith(f"ledsim: --scheduler {address}: no Dask scheduler answers")
+    assert not list(tmp_path.iterdir())
+
+
+def test_without_dask_the_extra_is_named(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(runner, "find_spec", lambda name: None)
+    words = ["sweep", "efficiency", "--samples=2", "--out", str(tmp_path), "--scheduler=unused"]
+    assert main(words) == 2
+    assert 'pip install ".[cluster]"' in capsys.readouterr().err

@@ -1,0 +1,56 @@
+"""Runs that go wrong, and sweeps that are cut short."""
+
+import os
+import signal
+import subprocess
+
+from cosim.cli.main import main
+from cosim.sweep import trial
+from cosim.sweep.local import run_locally
+from cosim.sweep.plan import Plan
+from tests.support import needs_compiled
+from tests.sweeps import module_running, plan, runs_kept, wait_until
+
+pytestmark = needs_compiled
+
+
+class DeadlyAtFirst(Plan):
+    def attempt(self, run):
+        if run == 0:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return super().attempt(run)
+
+
+def test_a_run_that_kills_its_worker_is_an_outcome():
+    with run_locally(DeadlyAtFirst(plan("start.vin=9V,12V").request), [0, 1], jobs=1) as finished:
+        outcomes = dict(finished)
+    assert (outcomes[0].status, outcomes[1].status) == ("crashed", "pass")
+    assert "worker process died" in outcomes[0].message
+
+
+def test_a_run_that_raises_is_an_outcome(monkeypatch):
+    monkeypatch.setattr(trial, "execute", lambda scenario, setup: 1 / 0)
+    outcome = plan(samples=1).attempt(0)
+    assert (outcome.status, outcome.message) == ("crashed", "ZeroDivisionError: division by zero")
+
+
+def test_an_interrupted_sweep_resumes_to_the_same_bytes(tmp_path, capsys):
+    words = ["sweep", "efficiency", "--samples", "80", "--set", "expect=[]", "--out"]
+    cut, whole = tmp_path / "cut", tmp_path / "whole"
+    for how, status in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
+        enough = runs_kept(cut) + 3
+        with module_running("cosim", *words, cut, "--jobs", 1, stderr=subprocess.PIPE) as sweep:
+            wait_until(lambda enough=enough: runs_kept(cut) >= enough)
+            sweep.send_signal(how)
+            # The workers share this pipe, so it ends only once they too are gone.
+            _, said = sweep.communicate(timeout=60)
+        assert sweep.returncode == status
+        assert "Traceback" not in said
+        assert not (cut / "results.csv").exists()
+
+    kept = runs_kept(cut)
+    assert main([*words, str(cut), "--jobs", "1"]) == 0
+    assert f"resuming, with {kept} of 80 runs done" in capsys.readouterr().err
+    assert main([*words, str(whole), "--jobs", "3"]) == 0
+    assert (cut / "results.csv").read_bytes() == (whole / "results.csv").read_bytes()
+    assert sorted(path.name for path in cut.iterdir()) == ["measurements.png", "results.csv"]

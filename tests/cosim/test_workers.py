@@ -1,0 +1,61 @@
+import multiprocessing
+import os
+import signal
+import threading
+
+import pytest
+
+from cosim.errors import InputError
+from cosim.workers import Workers, in_parallel
+
+
+def square_unless_negative(number):
+    if number < 0:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return number**2
+
+
+def die_once(mark):
+    if not mark.exists():
+        mark.touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return mark.name
+
+
+def refuse(text):
+    raise InputError(text)
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_every_task_is_done_once(jobs):
+    assert sorted(in_parallel(abs, range(0, -20, -1), jobs)) == [(n, n) for n in range(20)]
+
+
+def test_workers_start_beside_a_thread():
+    release = threading.Event()
+    threading.Thread(target=release.wait).start()
+    try:
+        assert dict(in_parallel(abs, [-1, -2], 2)) == {0: 1, 1: 2}
+    finally:
+        release.set()
+
+
+def test_a_dead_worker_is_replaced_and_its_task_done(tmp_path):
+    marks = [tmp_path / "a", tmp_path / "b"]
+    assert dict(in_parallel(die_once, marks, 2)) == {0: "a", 1: "b"}
+
+
+def test_a_task_that_kills_every_worker_costs_no_other():
+    with Workers(square_unless_negative, 1) as workers:
+        assert dict(workers.run([2, -1, 3], if_lost=str)) == {0: 4, 1: "-1", 2: 9}
+
+
+def test_a_lost_task_is_refused_by_default():
+    with pytest.raises(InputError, match="died 3 times"):
+        dict(in_parallel(square_unless_negative, [2, -1], 2))
+
+
+def test_an_error_reaches_the_caller_and_stops_the_workers():
+    with pytest.raises(InputError, match="too hot"):
+        dict(in_parallel(refuse, ["too hot"] * 4, 2))
+    assert not multiprocessing.active_children()
