@@ -1,0 +1,43 @@
+"""`ledsim datasheet`, on a few rows of a table."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from cosim.cli import datasheet
+from cosim.cli.main import main
+from cosim.parts import load_part
+
+
+@pytest.fixture
+def table(monkeypatch):
+    """Cut the table short, after the specimen has been made from the whole of it."""
+    whole, part = datasheet.measure_table, load_part("MP3389")
+    rows = [part.row("vcc"), part.row("osc_voltage")]
+    monkeypatch.setattr(datasheet, "measure_table", lambda part, setup: whole(part, setup, rows))
+    return rows
+
+
+def test_json_has_each_row_in_its_printed_unit(table, capsys):
+    assert main(["datasheet", "mp3389ef-z", "--json", "--corner", "max", "--engine", "myhdl"]) == 0
+    document = json.loads(capsys.readouterr().out)
+    assert (document["part"], document["corner"], document["engine"]) == ("MP3389", "max", "myhdl")
+    keys = ("parameter", "min", "typ", "max", "measured", "unit", "status")
+    assert [[row[key] for key in keys] for row in document["rows"]] == [
+        ["LDO output voltage", 4.5, 5, 5.5, 5.5, "V", "pass"],
+        ["OSC voltage", 1.18, 1.23, 1.28, None, "V", "not modelled"],
+    ]
+
+
+def test_a_failed_row_is_explained_and_gives_status_1(table, capsys):
+    table[0] = replace(table[0], min=5.2, typ=5.3)
+    assert main(["datasheet", "MP3389", "--engine", "myhdl"]) == 1
+    printed = capsys.readouterr().out
+    for words in ("FAIL", "under the minimum", "has no voltage", "0 pass, 1 fail, 1 not modelled"):
+        assert words in printed
+
+
+def test_an_unknown_part_is_refused_with_the_nearest(capsys):
+    assert main(["datasheet", "MP3398"]) == 2
+    assert "MP3389" in capsys.readouterr().err
