@@ -1,0 +1,92 @@
+"""Exported netlists run unedited, and give what the datasheets' formulas say."""
+
+import pytest
+
+from cosim.spice.netlist import netlist
+from tests.cosim.spice.ngspice import measurements
+from tests.support import needs, scenario
+
+pytestmark = needs("ngspice")
+
+# Few LEDs, a small capacitor and a quick loop, as ngspice pays for every switching cycle.
+SMALL = {"c_out": "1uF", "r_comp": "2k", "c_comp": "10nF", "r_ovp_high": "160k"}
+FIVE_LEDS = {"series": 5}
+VFAULT = {"c_vfault": "1nF"}
+
+
+@pytest.fixture
+def solve(tmp_path):
+    def solve(part, duration, board=(), leds=(), corner="typ", **tables):
+        board, leds = {**SMALL, **dict(board)}, {**FIVE_LEDS, **dict(leds)}
+        deck = tmp_path / "board.cir"
+        deck.write_text(
+            netlist(scenario(part, duration, board=board, leds=leds, **tables), corner).text
+        )
+        return measurements(deck)
+
+    return solve
+
+
+def test_a_cascade_with_ideal_parts_follows_its_highest_string(solve):
+    ideal = dict.fromkeys(["l_dcr", "c_out_esr", "diode_r", "diode_vf"], 0)
+    leds = {"strings": 12, "vf": [3.0] * 9 + [3.2, 3.0, 3.0]}
+    found = solve("MP3387A", "0.8ms", {"chips": 2, **ideal}, leds)
+    # The other chip sinks 28 µA, which 180 µA/V must make up.
+    assert found["vout_mean"] == pytest.approx(5 * 3.2 + 0.5 - 28 / 180, rel=0.002)
+    assert found["i_led12_mean"] == pytest.approx(1240 / 62e3, rel=0.01)
+    assert found["il_mean"] == pytest.approx(found["vout_mean"] * 12 * 0.02 / 12, rel=0.02)
+    assert found["il_peak"] > found["il_mean"]
+    assert 0.01 < found["vout_ripple"] < 12 * 0.02 / 1.25e6 / 1e-6
+
+
+def test_an_led_card_sets_vout_once_an_open_spare_channel_is_marked(solve):
+    leds = {"strings": 5, "model": ".model W D(Is=0.23f N=3.43 Rs=17.6)"}
+    found = solve("MP3387L", "1ms", {"r_ovp_high": "140k"}, leds)
+    one_led = 3.43 * 0.025693 * 32.098 + 17.6 * 1210 / 60.4e3  # 32.098 is ln(I / Is).
+    assert found["vout_mean"] == pytest.approx(5 * one_led + 0.5, rel=0.002)
+
+
+@pytest.mark.parametrize(("duty", "mix"), [(0.5, "high"), (0.1, "high"), (0.5, "low")])
+def test_mix_and_direct_dimming_give_the_duty(solve, duty, mix):
+    start = {"pwm": {"freq": "20kHz", "duty": duty}, "mix": mix}
+    found = solve("MP3387A", "0.7ms", start=start)
+    assert found["i_led1_mean"] == pytest.approx(duty * 1240 / 62e3, rel=0.03)
+
+
+def test_pwmo_dims_inversely(solve):
+    board = {"c_dim": "220pF", "osc": "low", **VFAULT}
+    found = solve("MPQ3386", "1.2ms", board, start={"pwmo": "0.9V"})
+    assert found["i_led1_mean"] == pytest.approx((1.2 - 0.9) * 1210 / 60.4e3, rel=0.03)
+
+
+def test_dbrt_dims_by_its_level(solve):
+    found = solve("MP3389", "1.6ms", {"c_dim": "220pF", **VFAULT}, start={"pwm": "0.9V"})
+    assert found["i_led1_mean"] == pytest.approx((0.9 - 0.2) * 1220 / 60.4e3, rel=0.03)
+
+
+def test_open_shorted_and_spare_channels_are_marked_off(solve):
+    start = {"open": 1, "short": [{"string": 2, "leds": 3}, {"string": 3, "leds": 1}]}
+    found = solve("MP3389", "3.6ms", VFAULT, {"strings": 11}, start=start)
+    assert found["vout_mean"] == pytest.approx(5 * 3.1 + 0.55, rel=0.002)
+    assert found["i_led1_mean"] < 1e-5
+    assert found["i_led2_mean"] < 1e-5
+    # One LED less puts the pin under the short threshold.
+    assert found["i_led3_mean"] == pytest.approx(1220 / 60.4e3, rel=0.01)
+
+
+def test_a_shorted_output_draws_what_the_resistances_allow(solve):
+    found = solve("MP3387A", "0.1ms", {"source_r": 2}, start={"output": "short"})
+    assert found["il_mean"] == pytest.approx((12 - 0.35) / (2 + 0.06 + 0.1), rel=0.002)
+
+
+def test_a_missing_diode_leaves_the_output_empty(solve):
+    found = solve("MP3387A", "0.1ms", start={"diode": "open"})
+    assert found["vout_mean"] < 1e-3
+    assert found["il_peak"] < 1e-3
+
+
+@pytest.mark.parametrize("change", [{"en": "low"}, {"vin": {"to": "2V", "over": "10us"}}])
+def test_the_chip_stops_without_en_or_supply(solve, change):
+    found = solve("MP3387A", "0.2ms", event=[{"at": "0.12ms", **change}])
+    assert found["vcomp_mean"] < 0.01
+    assert found["il_peak"] < 1e-3

@@ -1,0 +1,38 @@
+"""The model against ngspice's solution of the exported netlist."""
+
+import numpy as np
+import pytest
+
+import cosim
+from cosim.spice.netlist import netlist
+from tests.cosim.spice.crosscheck import RUNS, STEADY_CYCLES
+from tests.cosim.spice.ngspice import waveforms
+from tests.support import needs
+
+
+@needs("ngspice")
+@pytest.mark.parametrize("name", RUNS)
+def test_the_model_agrees_with_ngspice(name):
+    run = RUNS[name]
+    ours = cosim.simulate(run.scenario, trace="full").signals
+    theirs = waveforms(netlist(run.scenario).text)
+    apart = [
+        f"{case}, {quantity}: {value:.6g} {unit} against {expected:.6g} {unit}"
+        for case, quantity, value, expected, unit, bound in run.compare(ours, theirs)
+        if not abs(value - expected) <= bound * abs(expected)
+    ]
+    assert not apart
+    for case, measure in run.cases.items():
+        assert_is_what_it_is_called(case, run.trace(theirs), measure.keywords["end"])
+
+
+def assert_is_what_it_is_called(case, trace, end):
+    start = end - STEADY_CYCLES * trace.period
+    _, current = trace.between("il", start, end)
+    if case == "discontinuous":
+        time, _ = trace.between("il", start, end)
+        assert np.diff(time)[current[1:] < 1e-3].sum() > 0.1 * (end - start)
+    else:
+        assert current.min() > 0.2 * current.max()
+    if case == "high duty":
+        assert trace.mean("v(sw)", start, end) < 0.15 * trace.settled_vout(end)
