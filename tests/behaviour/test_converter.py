@@ -154,3 +154,15 @@ def test_a_supply_step_rings_the_output_up_through_the_diode():
     damping = (0.06 + 0.1 + 0.01) / (2 * impedance)
     assert scope["vout"].max() == approx(push * (1 + np.exp(-np.pi * damping)), rel=0.005)
     assert scope["il"].max() == approx(push / impedance * np.exp(-np.pi * damping / 2), rel=0.02)
+
+
+@every_part
+def test_comp_rises_to_answer_a_supply_drop_and_the_peak_current_with_it(part):
+    scope = observe(
+        part, 20 * MS, "vcomp il v_led6", since=11 * MS, vin=16, events=[(12 * MS, {"vin": 9})]
+    )
+    before, after = (11 * MS, 12 * MS), (19 * MS, 20 * MS)
+    assert scope["v_led6"](12 * MS).min() < scope["v_led6"](*before).min() - 0.05
+    assert scope["vcomp"](*after).mean() > scope["vcomp"](*before).mean() + 0.1
+    assert scope["il"](*after).max() > scope["il"](*before).max()
+    assert scope["v_led6"](*after).mean() == approx(scope["v_led6"](*before).mean(), abs=0.005)

@@ -130,3 +130,14 @@ def test_a_pulse_under_15_us_draws_a_warning_on_mp3389(frequency, least):
     for duty, warns in (least, False), (0.9 * least, True):
         scope = observe("MP3389", 1 * MS, pwm=pwm(frequency, duty))
         assert ("pulse_too_short" in scope.warnings()) == warns
+
+
+@pytest.mark.parametrize("part", ["MP3387A", "MP3387L", "MPQ3386"])
+def test_pwmi_turns_on_at_1_5_volts_and_off_at_0_4(part):
+    events = [
+        (1 * MS, {"pwm": {"to": 2, "over": 2 * MS}}),
+        (3 * MS, {"pwm": {"to": 0, "over": 2 * MS}}),
+    ]
+    lit = observe(part, 5 * MS, pwm="low", events=events, **direct(part))["dim_on"]
+    (on,), (off,) = lit.rises(), lit.falls()
+    assert (on / MS - 1, 5 - off / MS) == approx((1.5, 0.4), abs=0.001)

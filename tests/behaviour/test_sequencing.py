@@ -182,3 +182,18 @@ def test_an_overheating_board_cycles_by_itself():
     scope = observe("MP3387A", 80 * MS, leds=leds, ambient=125, board={"r_iset": "31k"})
     assert len(scope.entered("THERMAL")) >= 2
     assert not scope.ever_marked()
+
+
+@every_part
+def test_a_supply_under_5_5_volts_works_with_vcc_tied_to_vin(part):
+    scope = observe(
+        part,
+        15 * MS,
+        "vcc i_led1",
+        since=14 * MS,
+        vin=4.6,
+        board={"vcc": "vin"},
+        leds={"series": 5},
+    )
+    assert scope["vcc"].mean() == approx(4.6)
+    assert scope["i_led1"].mean() == approx(FIGURES[part].iset, rel=0.015)
