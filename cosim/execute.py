@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cosim.analysis.advice import Adviser
 from cosim.analysis.checks import Checker
 from cosim.analysis.events import EventLog
 from cosim.analysis.measurements import Meter
 from cosim.analysis.settled import settled_start
 from cosim.analysis.summary import CaptureReading, Summary, rounded
+from cosim.analysis.symptoms import SymptomWatch
 from cosim.analysis.warnings import Inspector
 from cosim.engine.config import controller_config
 from cosim.engine.machine import choose_engine, open_machine
@@ -44,10 +46,10 @@ def execute(scenario: Scenario, setup: Setup, listeners: Sequence[Listener] = ()
 
     start = setup.measure_from
     meter = Meter(scenario, settled_start(scenario, chip, stimulus) if start is None else start)
-    log = EventLog(scenario, chip)
+    log, watch = EventLog(scenario, chip), SymptomWatch(scenario, chip)
     with open_machine(engine, config, chips, rtl) as machine:
         session = Session(machine, scenario, chip, stimulus)
-        session.play([checker, meter, log, *listeners])
+        session.play([checker, meter, log, watch, *listeners])
         measurements = meter.measurements(session)
         warnings = Inspector(scenario, chip, stimulus).warnings(machine.sim.peaks)
     return Summary(
@@ -62,6 +64,7 @@ def execute(scenario: Scenario, setup: Setup, listeners: Sequence[Listener] = ()
         warnings=warnings,
         checks=checker.checks(measurements),
         captures=_capture_readings(stimulus),
+        advice=Adviser(scenario, chip, stimulus, watch.symptoms, measurements).advice(),
     )
 
 

@@ -1,0 +1,253 @@
+"""Advice: for a failure that a run showed, what happened, why, and what to change."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from analog.numerics import PICOSECOND
+from cosim.analysis.settled import final_pwm, light_period, mixes_at_end
+from cosim.analysis.summary import Notice
+from cosim.analysis.symptoms import RUN, Symptoms
+from cosim.analysis.wording import show
+from cosim.engine import columns as col
+from cosim.engine.bench import switching_frequency, to_ps
+from cosim.engine.stimulus import Stimulus
+from cosim.parts import Chip
+from cosim.scenario.board import Board
+from cosim.scenario.model import Scenario
+from cosim.scenario.quantity import format_quantity
+from hdl.config import FULL_CODE, SOFT_START_STEPS
+
+RIPPLE_ROOM = 1.01
+"""An OVP level this close above the strings is tripped by ripple and settling."""
+LEAST_OVP_ROOM = 1.05
+LOW_LINE_EFFICIENCY = 0.75
+WHINE_BAND = (2.1e3, 18e3)
+"""From just above the 2 kHz that the datasheets show as normal use, to where few people hear."""
+WHINE_RIPPLE = 5e-3
+QUIET_DIMMING = 200.0
+DARK_START_DUTY = 0.05
+"""Above this duty, a panel that stays dark is short of power rather than of pulses."""
+COARSEST_CODE = 4
+FINE_DUTY = 0.01
+
+
+def _about(value: float, unit: str) -> str:
+    return format_quantity(value, unit, 3)
+
+
+def _numbered(noun: str, numbers: list[int]) -> str:
+    *others, last = numbers
+    return f"{noun}s {', '.join(map(str, others))} and {last}" if others else f"{noun} {last}"
+
+
+def _times(count: int) -> str:
+    return "once" if count == 1 else f"{count} times"
+
+
+@dataclass(frozen=True)
+class Adviser:
+    scenario: Scenario
+    chip: Chip
+    stimulus: Stimulus
+    symptoms: Symptoms
+    measurements: Mapping[str, float]
+
+    def advice(self) -> list[Notice]:
+        return [
+            *self._ovp_under_strings(),
+            *self._open_channels(),
+            *self._supply_collapse(),
+            *self._dark_start(),
+            *self._coarse_dimming(),
+            *self._whine(),
+        ]
+
+    def _current(self, board: Board) -> float:
+        return self.chip.iset_gain / board.r_iset
+
+    def _needed(self, board: Board) -> float:
+        """The VOUT at which every string carries its set current."""
+        current = self._current(board)
+        return max(self.scenario.leds.voltages(current)) + self.chip.regulation_voltage(current)
+
+    def _trip(self, board: Board) -> float:
+        return self.chip.ovp_rising / board.ovp_ratio
+
+    def _ovp_room(self, board: Board) -> float:
+        return self._trip(board) / self._needed(board)
+
+    def _boards_until(self, time: float) -> list[Board]:
+        drifts = sum(bool(event.board) and event.at <= time for event in self.scenario.events)
+        return list(self.scenario.boards())[: drifts + 1]
+
+    def _marked_open(self, numbers: list[int]) -> list[int]:
+        return [number for number in numbers if self.symptoms.marked_open >> (number - 1) & 1]
+
+    def _ovp_under_strings(self) -> Iterator[Notice]:
+        trips, first = self.symptoms.ovp_trips, self.scenario.board
+        worst = min(self._boards_until(trips.last), key=self._ovp_room)
+        # One trip on a board that can reach its strings is an overshoot or a fault's doing.
+        if not trips.count or self._ovp_room(worst) >= (RIPPLE_ROOM if trips.count > 2 else 1):
+            return
+        code, cause = "ovp_under_strings", f"OVP is set to {_about(self._trip(worst), 'V')}"
+        if self._ovp_room(first) >= RIPPLE_ROOM:
+            code = "ovp_margin_lost"
+            cause = (
+                f"OVP started {_about(self._trip(first) - self._needed(first), 'V')} above the "
+                f"strings, but after the board's drift it is at {_about(self._trip(worst), 'V')}"
+            )
+        yield Notice(
+            code,
+            f"{self._ovp_outcome(worst)} {cause}, and the strings need "
+            f"{_about(self._needed(worst), 'V')}. {self._ovp_mend(worst)}",
+        )
+
+    def _ovp_outcome(self, board: Board) -> str:
+        scenario, tripped = self.scenario, f"OVP tripped {_times(self.symptoms.ovp_trips.count)}"
+        broken = {n for changes in (scenario.start, *scenario.events) for n in changes.open}
+        healthy = [n for n in range(1, scenario.leds.strings + 1) if n not in broken]
+        if not (starved := self._marked_open(healthy)):
+            return f"{tripped}, which held VOUT down."
+        mean = _about(self.measurements["i_led_mean"], "A")
+        end = f"The strings end at a mean of {mean}, of {_about(self._current(board), 'A')} set."
+        if self.measurements["i_led_mean"] == 0:
+            end = "The panel ends dark."
+        every = len(starved) == scenario.leds.strings
+        which = "every string" if every else _numbered("string", starved)
+        return f"{tripped}, and {which}, starved but intact, got marked open. {end}"
+
+    def _ovp_mend(self, worst: Board) -> str:
+        first, ratings = self.scenario.board, self.scenario.part.ratings
+        target = self._needed(worst) * ratings.ovp_margin
+        if ratings.vout_max:
+            spread = max(map(self._trip, self.scenario.boards())) / self._trip(worst)
+            target = min(target, ratings.vout_max / spread)
+        if target < self._needed(worst) * LEAST_OVP_ROOM:
+            return (
+                f"No divider stays above that and under the {show(ratings.vout_max, 'V')} rating: "
+                "use fewer LEDs in series, or a divider that drifts less."
+            )
+        r_high = worst.r_ovp_low * (target / self.chip.ovp_rising - 1)
+        r_high *= first.r_ovp_high / worst.r_ovp_high
+        return f'Set board.r_ovp_high = "{_about(r_high, "Ω")}" for OVP at {_about(target, "V")}.'
+
+    def _open_channels(self) -> Iterator[Notice]:
+        scenario, board, leds = self.scenario, self.scenario.board, self.scenario.leds
+        spare = range(leds.strings + 1, scenario.part.channels * board.chips + 1)
+        repaired = {number for event in scenario.events for number in event.repair}
+        absent = sorted(set(scenario.start.open) - repaired)
+        idle = self._marked_open([*absent, *spare])
+        if not idle or len(absent) == leds.strings or self._ovp_room(board) < RIPPLE_ROOM:
+            return
+        rail = "vout" if scenario.part.unused == "open" else scenario.part.unused
+        keys = f'leds.unused = "{rail}"'
+        if absent:
+            keys = f"leds.strings = {leds.strings - len(absent)} and {keys} in place of start.open"
+        yield Notice(
+            "open_channels",
+            f"VOUT overshoots to OVP, {_about(self._trip(board), 'V')}, at every start, where the "
+            f"strings need {_about(self._needed(board), 'V')}. Nothing is connected to "
+            f"{_numbered('channel', idle)}, and an open pin asks for more voltage until OVP marks "
+            f"it. Tie unused pins to {rail.upper()}, which gets them marked short instead: {keys}.",
+        )
+
+    def _source_voltage(self, time: float) -> float:
+        now, volts = to_ps(time), 0.0
+        for table in self.stimulus.lines("vin"):
+            if len(begun := table[table[:, col.TIME] <= now]):
+                since = (now - begun[-1, col.TIME]) * PICOSECOND
+                volts = float(begun[-1, col.VALUE] + begun[-1, col.SLOPE] * since)
+        return volts
+
+    def _starting_power(self, board: Board) -> float:
+        """What the source must give as soft start ends, with the strings lit and VOUT rising."""
+        part, vout = self.scenario.part, self._needed(board)
+        clocks = SOFT_START_STEPS * part.soft_start_step_clocks
+        charging = board.c_out * vout * switching_frequency(part, self.chip, board) / clocks
+        load = self.scenario.leds.strings * self._current(board)
+        return vout * (load + charging) / LOW_LINE_EFFICIENCY
+
+    def _supply_collapse(self) -> Iterator[Notice]:
+        rebounds, chip = self.symptoms.rebounds, self.chip
+        board = self._boards_until(rebounds.last)[-1]
+        if rebounds.count < 2 or not board.source_r:
+            return
+        source = self._source_voltage(rebounds.last)
+        power = self._starting_power(board)
+        floor = max(self.scenario.part.ratings.vin_min, chip.uvlo_rising)
+        # Under √(R·P) the pin is past the source's point of most power, and runs away.
+        pin = max(floor, math.sqrt(board.source_r * power))
+        enough = pin + board.source_r * power / pin
+        if source >= enough:
+            return
+        mend = f"Keep the source above {_about(enough, 'V')}"
+        if source > floor:
+            pin = max(floor, source / 2)
+            mend += f", or board.source_r under {_about((source - pin) * pin / power, 'Ω')}"
+        yield Notice(
+            "supply_collapse",
+            f"The light flickers: the chip fell into UVLO and restarted {_times(rebounds.count)} "
+            f"from {_about(rebounds.first, 's')} on. Starting, it draws about {_about(power, 'W')} "
+            f"through {_about(board.source_r, 'Ω')}, which pulls a {_about(source, 'V')} source "
+            f"under {_about(chip.uvlo_rising - chip.uvlo_hysteresis, 'V')}; with the load gone, it "
+            f"springs back. {mend}, or lower the LED current.",
+        )
+
+    def _dark_start(self) -> Iterator[Notice]:
+        found, pulses = self.symptoms, self.symptoms.dark_pulses
+        if pulses.count < 2 or found.ovp_trips.count or mixes_at_end(self.scenario, self.chip):
+            return
+        width = found.dark_pulse_time / pulses.count
+        if width > DARK_START_DUTY * (pulses.last - pulses.first) / (pulses.count - 1):
+            return
+        outcome = "never lit"
+        if found.lit_at is not None:
+            outcome = f"stayed dark until {_about(found.lit_at, 's')}, then stepped to visible"
+        ready = _about(found.starts.first, "s")
+        yield Notice(
+            "dark_start",
+            f"The panel {outcome}, though soft start was over at {ready}. The loop sees the "
+            f"strings only during the {_about(width, 's')} dimming pulses, so VOUT climbs one "
+            f"stair per pulse. Start at full duty and dim once it is lit, from about {ready}, at "
+            "the cost of a brief flash.",
+        )
+
+    def _coarse_dimming(self) -> Iterator[Notice]:
+        pwm, final = final_pwm(self.scenario, self.stimulus), self.symptoms.final
+        if not pwm or not mixes_at_end(self.scenario, self.chip) or final["state"] != RUN:
+            return
+        duty, code = pwm[1], int(final["duty_code"])
+        if code > COARSEST_CODE or abs(code - duty * FULL_CODE) > 1:
+            return
+        *_, board = self.scenario.boards()
+        jump = f"{100 / code:.0f} % brighter" if code else "the first that gives light"
+        yield Notice(
+            "coarse_dimming",
+            f"The light moves in visible steps: a duty of {show(duty, '%')} is step {code} of the "
+            f"{FULL_CODE} that mix mode is assumed to have, and the next is {jump}. Keep the duty "
+            f"above {show(FINE_DUTY, '%')}, where a step is 10 % or less. There, board.r_iset = "
+            f'"{_about(board.r_iset * FINE_DUTY / duty, "Ω")}" gives this much light, at the '
+            "cost of full brightness.",
+        )
+
+    def _whine(self) -> Iterator[Notice]:
+        values, found, part = self.measurements, self.symptoms, self.scenario.part
+        period = light_period(self.scenario, self.chip, self.stimulus)
+        disturbed = max(found.ovp_trips.last, found.starts.last) > values["window_start"]
+        if not period or disturbed or found.final["state"] != RUN:
+            return
+        ripple, tone = values["vout_audible_rms"], 1 / period
+        chopped = values["percent_flicker"] > 90
+        if not chopped or ripple < WHINE_RIPPLE or not WHINE_BAND[0] <= tone <= WHINE_BAND[1]:
+            return
+        mend = f"Dim at {show(QUIET_DIMMING, 'Hz')}, to which the ear is far less sensitive"
+        if part.mix_dimming:
+            mend = 'Set start.mix = "high", which chops only above the audible band'
+        elif self.scenario.board.c_dim:
+            mend += f': board.c_dim = "{_about(self.chip.ramp_gain / QUIET_DIMMING, "F")}"'
+        yield Notice(
+            "audible_ripple",
+            f"A ceramic output capacitor may whine: VOUT has {_about(ripple, 'V')} RMS of audible "
+            f"ripple, as dimming switches the whole load at {_about(tone, 'Hz')}. {mend}.",
+        )
