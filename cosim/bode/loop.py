@@ -28,7 +28,7 @@ HELD = "Measured at full brightness on a constant supply. Dimming and events do 
 @dataclass(frozen=True)
 class Loop:
     status: str
-    """A key of `STABILITY`, or the outcome of a settling that leaves no loop to judge."""
+    """A key of `STABILITY`, or why stability could not be judged."""
     message: str
     settling: Settling
     points: list[Point] = field(default_factory=list)
@@ -64,7 +64,7 @@ def _judge(margins: Margins, points: list[Point]) -> tuple[str, str]:
         span = " and ".join(show(each.frequency_hz, "Hz") for each in (points[0], points[-1]))
         return "no_crossover", f"The gain does not pass 0 dB between {span}."
     if phase <= 0:
-        return "unstable", "The phase is past −180° at the crossover. Change r_comp or c_comp."
+        return "uncertain", "The board is steady, yet its phase margin reads as under zero."
     if phase < LEAST_PHASE_MARGIN:
         return "marginal", (
             f"With under {LEAST_PHASE_MARGIN:g}° of phase margin the loop rings, and a real "
@@ -75,6 +75,8 @@ def _judge(margins: Margins, points: list[Point]) -> tuple[str, str]:
             f"With under {LEAST_GAIN_MARGIN:g} dB of gain margin, a real board may be unstable. "
             "Lower r_comp, or raise c_out."
         )
+    if not min(points, key=lambda point: abs(point.gain_db)).linear:
+        return "uncertain", "The gain at the crossover changes with the amplitude."
     return "stable", ""
 
 

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from analog.disconnect import FULLY_ON_AT, STARTS_AT
 from analog.loads import MOSFET_THRESHOLD
 from cosim.analysis.warnings import LDO_NEEDS, RESISTOR_ROUNDING
 from cosim.analysis.wording import show
 from cosim.design.compensation import Compensation, compensate
 from cosim.design.request import Request
-from cosim.design.series import E96, at_least, at_most, nearest
+from cosim.design.series import E12, E96, at_least, at_most, nearest
 from cosim.design.sizing import choose_stage
 from cosim.design.stage import Stage
 from cosim.errors import InputError
@@ -19,6 +20,7 @@ from hdl.config import SOFT_START_STEPS
 
 LEAST_OVP_MARGIN = 1.1
 """The bottom of any datasheet's recommendation."""
+OVP_OVERSHOOT = 0.3
 LEAST_OVP_ROOM = 3.0
 """Volts between VOUT and OVP that the overshoot of a short string needs."""
 
@@ -54,12 +56,31 @@ class Design:
         return part.unused
 
     @property
+    def c_vfault(self) -> float:
+        """Close the disconnect switch over one period of l and c_out, so that they do not ring
+        up to OVP. It must be a third on by the time that the chip checks the output."""
+        request, stage = self.request, self.stage
+        if not request.part.vfault:
+            return 0.0
+        period = math.tau * math.sqrt(stage.l * self.compensation.c_out)
+        span = FULLY_ON_AT - STARTS_AT
+        gentle = at_least(E12, request.chip.vfault_current * period / span)
+        clock = request.chip.frequency_fast if request.part.osc_pin else stage.frequency
+        check_at = request.part.vfault_clocks / clock
+        prompt = at_most(
+            E12, request.weakest_chip.vfault_current * check_at / (STARTS_AT + span / 3)
+        )
+        return max(min(gentle, prompt), self.reference.c_vfault)
+
+    @property
     def settling_time(self) -> float:
         """A generous sum of soft start, COMP's slews up and down, and VOUT's fall from OVP."""
         request, network = self.request, self.compensation
         part, chip = request.part, request.chip
         clocks = SOFT_START_STEPS * part.soft_start_step_clocks + part.short_clocks
-        comp_charge = network.c_comp * (chip.comp_ceiling - chip.comp_floor)
+        level = self.stage.sense_gain * self.stage.peak_current
+        level += chip.slope_ramp * self.stage.duty(request.vin_min)
+        comp_charge = network.c_comp * (chip.comp_offset + level)
         seconds = (
             2 * (clocks + part.vfault_clocks) / self.stage.frequency
             + comp_charge * (1 / chip.comp_source + 1 / chip.comp_sink)
@@ -91,13 +112,18 @@ def _r_ovp_high(request: Request, reference: Board) -> float:
         return reference.r_ovp_low * (level / request.chip.ovp_rising - 1)
 
     wanted = nearest(E96, resistor(max(vout * part.ratings.ovp_margin, vout + LEAST_OVP_ROOM)))
-    if part.external_switch:
+    if part.ratings.vout_max is None:
         return wanted
     most = at_most(E96, resistor(part.ratings.pin_abs_max - reference.diode_vf))
-    if most < resistor(vout * LEAST_OVP_MARGIN):
+    least = resistor(vout * LEAST_OVP_MARGIN)
+    if most < least:
         raise InputError(
             f"the strings need {show(vout, 'V')}, and OVP at {LEAST_OVP_MARGIN:g} times that "
             f"leaves no room under {part.name}'s SW limit of "
             f"{show(part.ratings.pin_abs_max, 'V')}. Put fewer LEDs in series."
         )
+    # Open spare channels take VOUT to OVP at each start, so keep that in range too if it can be.
+    in_range = at_most(E96, resistor(part.ratings.vout_max - OVP_OVERSHOOT))
+    if request.spare_channels and part.unused == "open" and in_range >= least:
+        most = in_range
     return min(wanted, most)

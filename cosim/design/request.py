@@ -52,6 +52,11 @@ class Request:
         return tuple(dict.fromkeys((self.vin_min, self.vin_max)))
 
     @property
+    def least_continuous_supply(self) -> float:
+        """Where the inductor comes closest to emptying: at a duty of a third."""
+        return min(max(self.vout * 2 / 3, self.vin_min), self.vin_max)
+
+    @property
     def chips(self) -> int:
         return math.ceil(self.strings / self.part.channels)
 

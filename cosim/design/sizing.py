@@ -6,7 +6,7 @@ from dataclasses import replace
 from cosim.analysis.wording import show
 from cosim.design.request import Request
 from cosim.design.series import E12, E24, E96, above, at_least, at_most, nearest
-from cosim.design.stage import AMBIENT, Stage
+from cosim.design.stage import AMBIENT, BOUNDARY_BAND, PULSE_MARGIN, Stage
 from cosim.engine.bench import switching_frequency
 from cosim.errors import InputError
 from cosim.scenario.board import Board
@@ -19,16 +19,19 @@ LIMIT_SHARE = 0.95
 """Of the least current limit, which the estimated peak must stay under."""
 LEAST_RAMP_FACTOR = 0.8
 """Keeps the Q of the current loop's resonance at about 1."""
+MOST_RAMP_FACTOR = 4.0
+"""Beyond it the ramp swamps the sensed current, and the loop would have to be very slow."""
 LEAST_RIPPLE = 0.1
 """Of the input current. Beyond it, a larger inductor no longer lowers the peak much."""
 SMALLEST_INDUCTOR, LARGEST_INDUCTOR = 4.7e-6, 1e-3
-LARGEST_SENSE_RESISTOR = 1.0
+LARGEST_SENSE_RESISTOR = 0.2
+"""A lower current limit would take long to charge c_out."""
 DROP_SHARE = 0.015
 """Of the lowest supply, lost at most in the inductor and again in an external MOSFET."""
-PULSE_MARGIN = 1.2
 COOL = 100.0
 """°C. A hotter die is a reason to switch more slowly."""
 FREQUENCY_STEP = 1.25
+CONTINUOUS = "for continuous conduction"
 
 
 def choose_stage(request: Request, reference: Board) -> Stage:
@@ -65,20 +68,28 @@ def datasheet_inductance(request: Request, frequency: float) -> tuple[float, str
         return vin * (vout - vin) / (vout * frequency * swing), rule
     if reactance := figures.get("inductor_reactance"):
         return reactance.value / (math.tau * frequency), "at this frequency"
-    # D × (1 − D)² is greatest at a third.
-    duty = min(max(1 / 3, 1 - request.vin_max / vout), 1 - request.vin_min / vout)
+    duty = 1 - request.least_continuous_supply / vout
     henries = EFFICIENCY * vout * duty * (1 - duty) ** 2 / (2 * frequency * request.load)
-    return henries, "for continuous conduction"
+    return henries, CONTINUOUS
 
 
 def _size(request: Request, reference: Board, frequency: float) -> Stage:
-    """Start from the datasheet's inductor, and go up while that is of use."""
-    least, _ = datasheet_inductance(request, frequency)
-    least = min(max(least, SMALLEST_INDUCTOR), LARGEST_INDUCTOR)
-    stage = _stage(request, reference, frequency, at_least(E12, least))
-    while stage.l < LARGEST_INDUCTOR and _wants_more_inductance(stage):
+    """Take the smallest inductor that leaves nothing to gain from the next one."""
+    stage = _stage(request, reference, frequency, SMALLEST_INDUCTOR)
+    while stage.l < LARGEST_INDUCTOR and (_breaks_rule(stage) or _wants_more_inductance(stage)):
         stage = _stage(request, reference, frequency, above(E12, stage.l))
     return stage
+
+
+def _breaks_rule(stage: Stage) -> bool:
+    """The datasheet's rule holds, except that a light load may run discontinuous."""
+    request = stage.request
+    least, rule = datasheet_inductance(request, stage.frequency)
+    if rule != CONTINUOUS:
+        return stage.l < least
+    vin = request.least_continuous_supply
+    too_small = stage.l < least or stage.depth(vin) * BOUNDARY_BAND > 1
+    return too_small and stage.ramp_factor(vin) < MOST_RAMP_FACTOR
 
 
 def _stage(request: Request, reference: Board, frequency: float, henries: float) -> Stage:
@@ -108,11 +119,7 @@ def _wants_more_inductance(stage: Stage) -> bool:
     pulse = request.vin_max * PULSE_MARGIN * request.chip.min_on_time / stage.l
     emptying = stage.l * pulse / (request.vout + stage.diode_vf - request.vin_max)
     too_strong = pulse * emptying * stage.frequency / 2 > request.load
-    return stage.ramp_factor(vin) < LEAST_RAMP_FACTOR or (too_strong and _pulse_fits(stage))
-
-
-def _pulse_fits(stage: Stage) -> bool:
-    return stage.shortest_pulse >= PULSE_MARGIN * stage.request.chip.min_on_time
+    return stage.ramp_factor(vin) < LEAST_RAMP_FACTOR or (too_strong and stage.pulse_fits)
 
 
 def _hottest(stage: Stage) -> float:
@@ -120,7 +127,7 @@ def _hottest(stage: Stage) -> float:
 
 
 def _at_ease(stage: Stage) -> bool:
-    return _pulse_fits(stage) and _hottest(stage) <= COOL
+    return stage.pulse_fits and _hottest(stage) <= COOL
 
 
 def _broken_limit(stage: Stage) -> str:

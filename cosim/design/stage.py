@@ -4,8 +4,12 @@ import math
 from dataclasses import dataclass
 
 from cosim.design.request import Request
+from cosim.parts import Chip
 
 AMBIENT = 25.0
+PULSE_MARGIN = 1.2
+BOUNDARY_BAND = 1.05
+"""Within this factor of a depth of 1, conduction may be of either kind."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,13 @@ class Stage:
     @property
     def current_limit(self) -> float:
         """The least that the datasheet guarantees."""
-        chip = self.request.weakest_chip
+        return self._limit_of(self.request.weakest_chip)
+
+    @property
+    def typical_limit(self) -> float:
+        return self._limit_of(self.request.chip)
+
+    def _limit_of(self, chip: Chip) -> float:
         return chip.sense_limit / self.r_sense if self.r_sense else chip.current_limit
 
     def input_current(self, vin: float) -> float:
@@ -47,9 +57,17 @@ class Stage:
         """The inductor's, peak to peak."""
         return vin * self.duty(vin) / (self.frequency * self.l)
 
+    def depth(self, vin: float) -> float:
+        """Half the ripple over the mean. From 1 up, conduction is discontinuous."""
+        return self.ripple(vin) / (2 * self.input_current(vin))
+
     @property
     def peak_current(self) -> float:
-        return max(self.input_current(v) + self.ripple(v) / 2 for v in self.request.supplies)
+        return max(map(self.peak_at, self.request.supplies))
+
+    def peak_at(self, vin: float) -> float:
+        depth = self.depth(vin)
+        return self.input_current(vin) * (1 + depth if depth < 1 else 2 * math.sqrt(depth))
 
     @property
     def switch_rms_current(self) -> float:
@@ -57,8 +75,10 @@ class Stage:
         return self.input_current(vin) * math.sqrt(self.duty(vin))
 
     @property
-    def shortest_pulse(self) -> float:
-        return self.duty(self.request.vin_max) / self.frequency
+    def pulse_fits(self) -> bool:
+        """Whether the highest supply leaves a pulse longer than the minimum on-time."""
+        pulse = self.duty(self.request.vin_max) / self.frequency
+        return pulse >= PULSE_MARGIN * self.request.chip.min_on_time
 
     def ramp_factor(self, vin: float) -> float:
         """Ridley's mc × D'. The current loop doubles its period under 0.5."""

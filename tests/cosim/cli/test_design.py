@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import pytest
+
+import cosim
+from cosim.cli.main import main
+from cosim.design import board
+from tests.support import needs_compiled
+
+USUAL = {
+    "part": "MP3387A", "vin": "9V:16V", "strings": 6, "series": 10, "vf": "3.1V", "current": "20mA",
+}  # fmt: skip
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "panel.toml"
+
+
+def design(out, **changes):
+    return main(["design", *(f"--{k}={v}" for k, v in (USUAL | changes).items()), f"--out={out}"])
+
+
+@needs_compiled
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"strings": 9, "current": "30mA"},
+        {"part": "MP3387L", "vin": "3V:4.2V", "strings": 4, "series": 6},
+        {"part": "MPQ3386", "vin": "4.5V:25V", "strings": 5},
+        {"part": "MP3389", "strings": 12, "series": 14},
+        {"part": "MP3389", "vin": "21.6V:26V", "strings": 12, "series": 9, "current": "10mA"},
+        {"part": "MP3389", "strings": 4, "series": 18, "vf": "3.3V", "current": "60mA"},
+    ],
+)
+def test_a_good_design_runs_and_lights_the_panel(out, capsys, changes):
+    assert design(out, **changes) == 0
+    assert "Good" in capsys.readouterr().out
+    request = USUAL | changes
+    result = cosim.simulate(cosim.load(out), trace="none")
+    assert len(result.checks) >= 8
+    assert all(check.ok for check in result.checks)
+    for number in range(1, request["strings"] + 1):
+        current = result.measurements[f"i_led{number}_mean"]
+        assert current == pytest.approx(float(request["current"][:-2]) / 1e3, rel=0.025)
+
+
+@pytest.mark.parametrize(
+    ("changes", "limit"),
+    [
+        ({"vin": "9V:30V"}, "26 V"),
+        ({"vin": "2V:12V"}, "3 V"),
+        ({"vin": "16V:9V"}, "lower end first"),
+        ({"vin": "9A"}, "--vin"),
+        ({"strings": 13}, "12"),
+        ({"part": "MP3387L", "strings": 7}, "1 to 6"),
+        ({"current": "90mA"}, "80 mA"),
+        ({"current": "0"}, "--current"),
+        ({"vf": "0.2V"}, "--vf"),
+        ({"series": 15}, "45 V"),
+        ({"part": "MPQ3386", "series": 15}, "SW limit of 50 V"),
+        ({"series": 4}, "cannot step down"),
+        ({"vin": "5V:12V", "current": "80mA"}, "current limit of 2 A"),
+        ({"vin": "3V:5V", "series": 12, "current": "2mA"}, "maximum duty of 90 %"),
+        ({"freq": "2MHz"}, "500 kHz"),
+        ({"part": "MPQ3386", "freq": "1MHz"}, "625 kHz or 1.25 MHz"),
+    ],
+)
+def test_an_impossible_request_names_its_limit(out, capsys, changes, limit):
+    assert design(out, **changes) == 2
+    assert limit in capsys.readouterr().err
+    assert not out.exists()
+
+
+@needs_compiled
+@pytest.mark.parametrize(
+    ("r_comp", "fault"), [(200e3, "Unstable"), (150, "phase margin"), (12e3, "gain margin")]
+)
+def test_a_design_that_fails_in_simulation_is_not_called_good(
+    out, capsys, monkeypatch, r_comp, fault
+):
+    compensate = board.compensate
+    monkeypatch.setattr(board, "compensate", lambda *a: replace(compensate(*a), r_comp=r_comp))
+    assert design(out, vin="9V") == 1
+    for text in (capsys.readouterr().out, out.read_text()):
+        assert any("FAIL" in line and fault in line for line in text.splitlines())
+        assert "Good" not in text
+
+
+@needs_compiled
+def test_only_an_unedited_design_is_replaced(out, capsys):
+    assert design(out, vin="9V") == design(out, vin="12V") == 0
+    for text, why in ((out.read_text() + "# Mine.\n", "edited"), ("Mine.", "not written by")):
+        out.write_text(text)
+        assert design(out) == 2
+        assert why in capsys.readouterr().err
+        assert out.read_text() == text
