@@ -18,7 +18,7 @@ from hdl.states import STATE_NAMES
 
 SIDE = 1000
 """The width and height of a strip's own coordinates."""
-LEAST_SPAN = {"V": 0.01, "A": 1e-4, "°C": 1.0, "": 1.0}
+LEAST_SPAN = {"V": 0.009, "A": 9e-5, "°C": 0.9, "": 1.0}
 
 
 class Tick(NamedTuple):

@@ -1,5 +1,6 @@
 """Running a sweep on a Dask cluster."""
 
+import logging
 import sys
 import time
 import uuid
@@ -11,6 +12,7 @@ from typing import Any
 
 import dask.config
 from distributed import Client, KilledWorker, wait
+from distributed.comm.addressing import resolve_address
 
 from cosim.errors import InputError
 from cosim.sweep.journal import model_version
@@ -50,7 +52,12 @@ def run_on_cluster(
 
 
 def _connect(address: str) -> Client:
+    # Dask logs tracebacks of what it goes on to raise, and a client with a malformed address
+    # hangs as it is closed.
+    for logger in ("distributed", "distributed.client"):
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
+        resolve_address(address)
         return Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(

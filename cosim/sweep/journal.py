@@ -2,8 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import analog
 import cosim
 import hdl
 from cosim.analysis.summary import Check
-from cosim.errors import InputError
+from cosim.files.atomic import Outputs
 from cosim.sweep.plan import Plan
 from cosim.sweep.trial import Outcome
 
@@ -37,7 +36,10 @@ def model_version() -> str:
 
 
 class Journal:
-    """A file named by a hash of all that the rows depend on, so that no other sweep reads it."""
+    """A file named by a hash of all that the rows depend on, so that no other sweep reads it.
+
+    It grows in place. `Outputs` only makes the folder, and turns a failed write into a refusal.
+    """
 
     def __init__(self, plan: Plan, folder: Path) -> None:
         request = plan.request
@@ -53,8 +55,7 @@ class Journal:
     def open(self) -> dict[int, Outcome]:
         """Return the runs done so far, less any line that a kill cut short."""
         done = {}
-        with self._explained():
-            self._path.parent.mkdir(parents=True, exist_ok=True)
+        with Outputs(self._path.parent):
             self._path.touch()
             lines = self._path.read_bytes().splitlines()
             if not lines:
@@ -69,18 +70,8 @@ class Journal:
     def add(self, run: int, outcome: Outcome) -> None:
         """Keep a run, unless it crashed: the next attempt may have better luck."""
         if outcome.status != "crashed":
-            with self._explained(), self._path.open("a", encoding="ascii") as file:
+            with Outputs(self._path.parent), self._path.open("a", encoding="ascii") as file:
                 file.write("\n" + json.dumps([run, outcome], default=vars))
 
     def remove(self) -> None:
         self._path.unlink(missing_ok=True)
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(
-                f"cannot write to {self._path.parent}: {error.strerror or error}. "
-                "Make room there and run the sweep again, or choose another place with --out."
-            ) from error

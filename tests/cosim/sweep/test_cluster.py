@@ -81,6 +81,13 @@ def test_an_unreachable_scheduler_is_refused(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@needs_modules("distributed")
+def test_a_malformed_address_is_refused(tmp_path, capsys):
+    words = ["sweep", "efficiency", "--samples=2", "--out", str(tmp_path)]
+    assert main([*words, "--scheduler=tcp://127.0.0.1:port"]) == 2
+    assert "tcp://HOST:PORT" in capsys.readouterr().err
+
+
 def test_without_dask_the_extra_is_named(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(runner, "find_spec", lambda name: None)
     words = ["sweep", "efficiency", "--samples=2", "--out", str(tmp_path), "--scheduler=unused"]
