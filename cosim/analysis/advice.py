@@ -21,6 +21,8 @@ from hdl.config import FULL_CODE, SOFT_START_STEPS
 RIPPLE_ROOM = 1.01
 """An OVP level this close above the strings is tripped by ripple and settling."""
 LEAST_OVP_ROOM = 1.05
+LARGEST_RESISTOR = 10e6
+USUAL_R_OVP_LOW = 10e3
 LOW_LINE_EFFICIENCY = 0.75
 WHINE_BAND = (2.1e3, 18e3)
 """From just above the 2 kHz that the datasheets show as normal use, to where few people hear."""
@@ -130,7 +132,14 @@ class Adviser:
             )
         r_high = worst.r_ovp_low * (target / self.chip.ovp_rising - 1)
         r_high *= first.r_ovp_high / worst.r_ovp_high
-        return f'Set board.r_ovp_high = "{_about(r_high, "Ω")}" for OVP at {_about(target, "V")}.'
+        keys = f'board.r_ovp_high = "{_about(r_high, "Ω")}"'
+        if r_high > LARGEST_RESISTOR:
+            r_high *= USUAL_R_OVP_LOW / first.r_ovp_low
+            keys = (
+                f'board.r_ovp_high = "{_about(r_high, "Ω")}" and '
+                f'board.r_ovp_low = "{_about(USUAL_R_OVP_LOW, "Ω")}"'
+            )
+        return f"Set {keys} for OVP at {_about(target, 'V')}."
 
     def _open_channels(self) -> Iterator[Notice]:
         scenario, board, leds = self.scenario, self.scenario.board, self.scenario.leds
@@ -181,17 +190,19 @@ class Adviser:
         enough = pin + board.source_r * power / pin
         if source >= enough:
             return
-        mend = f"Keep the source above {_about(enough, 'V')}"
+        mends = []
+        if enough <= self.scenario.part.ratings.vin_max:
+            mends.append(f"a source above {_about(enough, 'V')}")
         if source > floor:
             pin = max(floor, source / 2)
-            mend += f", or board.source_r under {_about((source - pin) * pin / power, 'Ω')}"
+            mends.append(f"board.source_r under {_about((source - pin) * pin / power, 'Ω')}")
         yield Notice(
             "supply_collapse",
             f"The light flickers: the chip fell into UVLO and restarted {_times(rebounds.count)} "
             f"from {_about(rebounds.first, 's')} on. Starting, it draws about {_about(power, 'W')} "
             f"through {_about(board.source_r, 'Ω')}, which pulls a {_about(source, 'V')} source "
             f"under {_about(chip.uvlo_rising - chip.uvlo_hysteresis, 'V')}; with the load gone, it "
-            f"springs back. {mend}, or lower the LED current.",
+            f"springs back. It takes {', or '.join([*mends, 'less LED current'])}.",
         )
 
     def _dark_start(self) -> Iterator[Notice]:

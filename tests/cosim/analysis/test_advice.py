@@ -91,6 +91,18 @@ def test_ovp_drifting_into_the_strings(part):
     assert_fully_lit(cured)
 
 
+def test_a_swapped_divider_gets_two_practical_resistors():
+    swapped = {"r_ovp_high": "10k", "r_ovp_low": "3Meg"}
+    message = only_advice(run(board=swapped), "ovp_under_strings")
+    assert_fully_lit(run(board={key: quoted(message, key) for key in swapped}))
+
+
+def test_no_source_is_offered_past_the_input_rating():
+    message = only_advice(run(board={"source_r": 100}), "supply_collapse")
+    assert "source above" not in message
+    assert_fully_lit(run(board={"source_r": figure(message, "source_r under", "Ω")}))
+
+
 def test_no_divider_is_offered_past_the_output_rating():
     message = only_advice(run(leds={"series": 14}), "ovp_under_strings")
     assert "fewer LEDs" in message
