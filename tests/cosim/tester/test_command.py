@@ -12,7 +12,7 @@ from cosim.parts import load_part
 
 @pytest.fixture
 def table(monkeypatch):
-    """Cut the table short, after the specimen has been made from the whole of it."""
+    """The rows that the command will measure."""
     whole, part = datasheet.measure_table, load_part("MP3389")
     rows = [part.row("vcc"), part.row("osc_voltage")]
     monkeypatch.setattr(datasheet, "measure_table", lambda part, setup: whole(part, setup, rows))
@@ -20,9 +20,9 @@ def table(monkeypatch):
 
 
 def test_json_has_each_row_in_its_printed_unit(table, capsys):
-    assert main(["datasheet", "mp3389ef-z", "--json", "--corner", "max", "--engine", "myhdl"]) == 0
+    assert main(["datasheet", "mp3389ef-z", "--json", "--corner", "max"]) == 0
     document = json.loads(capsys.readouterr().out)
-    assert (document["part"], document["corner"], document["engine"]) == ("MP3389", "max", "myhdl")
+    assert (document["part"], document["corner"]) == ("MP3389", "max")
     keys = ("parameter", "min", "typ", "max", "measured", "unit", "status")
     assert [[row[key] for key in keys] for row in document["rows"]] == [
         ["LDO output voltage", 4.5, 5, 5.5, 5.5, "V", "pass"],
@@ -32,7 +32,7 @@ def test_json_has_each_row_in_its_printed_unit(table, capsys):
 
 def test_a_failed_row_is_explained_and_gives_status_1(table, capsys):
     table[0] = replace(table[0], min=5.2, typ=5.3)
-    assert main(["datasheet", "MP3389", "--engine", "myhdl"]) == 1
+    assert main(["datasheet", "MP3389"]) == 1
     printed = capsys.readouterr().out
     for words in ("FAIL", "under the minimum", "has no voltage", "0 pass, 1 fail, 1 not modelled"):
         assert words in printed
