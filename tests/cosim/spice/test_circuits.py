@@ -1,9 +1,13 @@
 """Exported netlists run unedited, and give what the datasheets' formulas say."""
 
+import re
+
 import pytest
 
+import cosim
+from cosim.scenario.catalogue import shipped_scenarios
 from cosim.spice.netlist import netlist
-from tests.cosim.spice.ngspice import measurements
+from tests.cosim.spice.ngspice import measurements, waveforms
 from tests.support import needs, scenario
 
 pytestmark = needs("ngspice")
@@ -60,13 +64,15 @@ def test_pwmo_dims_inversely(solve):
 
 
 def test_dbrt_dims_by_its_level(solve):
-    found = solve("MP3389", "1.6ms", {"c_dim": "220pF", **VFAULT}, start={"pwm": "0.9V"})
+    board = {"c_dim": "220pF", "c_out": "4.7uF", "r_comp": "6k", **VFAULT}
+    found = solve("MP3389", "1.6ms", board, start={"pwm": "0.9V"})
     assert found["i_led1_mean"] == pytest.approx((0.9 - 0.2) * 1220 / 60.4e3, rel=0.03)
 
 
-def test_open_shorted_and_spare_channels_are_marked_off(solve):
+def test_open_shorted_and_spare_channels_stay_marked_off(solve):
     start = {"open": 1, "short": [{"string": 2, "leds": 3}, {"string": 3, "leds": 1}]}
-    found = solve("MP3389", "3.6ms", VFAULT, {"strings": 11}, start=start)
+    repair = [{"at": "2.3ms", "repair": [1, 2]}]
+    found = solve("MP3389", "2.4ms", VFAULT, {"strings": 11}, start=start, event=repair)
     assert found["vout_mean"] == pytest.approx(5 * 3.1 + 0.55, rel=0.002)
     assert found["i_led1_mean"] < 1e-5
     assert found["i_led2_mean"] < 1e-5
@@ -90,3 +96,10 @@ def test_the_chip_stops_without_en_or_supply(solve, change):
     found = solve("MP3387A", "0.2ms", event=[{"at": "0.12ms", **change}])
     assert found["vcomp_mean"] < 0.01
     assert found["il_peak"] < 1e-3
+
+
+@pytest.mark.parametrize("name", shipped_scenarios())
+def test_every_shipped_scenario_loads_and_starts(name):
+    text = netlist(cosim.load(name)).text
+    brief = re.sub(r"^\.tran .*", ".tran 10n 2u uic", text, flags=re.MULTILINE)
+    assert waveforms(brief)["vout"].time[-1] == pytest.approx(2e-6)
