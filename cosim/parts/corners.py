@@ -62,8 +62,11 @@ class _Specimen:
     def value(self, key: str) -> float:
         return self.moved.get(key, self.typical(key))
 
-    def ratio(self, key: str) -> float:
-        return self.value(key) / self.typical(key)
+    def formula_gain(self, gain: str, key: str, component: str) -> float:
+        """Return a formula's constant: the text's, or the one that meets a row that has moved."""
+        if key in self.moved:
+            return self.moved[key] * self.condition(key, component)
+        return self.value(gain)
 
     def condition(self, key: str, name: str) -> float:
         row = self.part.row(key)
@@ -133,13 +136,13 @@ def _converter(specimen: _Specimen) -> dict[str, float]:
 
 
 def _sinks(specimen: _Specimen) -> dict[str, float]:
-    gain = specimen.ratio("led_current")
+    gain = specimen.formula_gain("iset_gain", "led_current", "r_iset")
     # The matching that each formula reports for channels at (1 ± 1) times the mean. Those that
     # divide by the set current also see the specimen's gain error.
-    error = gain if "matching" in specimen.moved else 1.0
+    error = gain / specimen.value("iset_gain") if "matching" in specimen.moved else 1.0
     reported = {"half_of_set": error, "of_set": 2 * error, "of_sum": 1.0, "half_of_mean": 1.0}
     return {
-        "iset_gain": specimen.value("iset_gain") * gain,
+        "iset_gain": gain,
         "mismatch": specimen.value("matching") / reported[specimen.part.matching],
     }
 
@@ -165,5 +168,5 @@ def _dimming(specimen: _Specimen) -> dict[str, float]:
         volts = specimen.condition("pwm_leakage_high", "pwm")
         values["pwm_pull_down"] = specimen.value("pwm_leakage_high") / volts
     if specimen.part.ramp_dimming:
-        values["ramp_gain"] = specimen.value("ramp_gain") * specimen.ratio("ramp_frequency")
+        values["ramp_gain"] = specimen.formula_gain("ramp_gain", "ramp_frequency", "c_dim")
     return values

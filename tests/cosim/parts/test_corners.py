@@ -70,7 +70,7 @@ def test_derived_figures_follow_their_rows():
     assert [chip.dimming_clock / 256 for chip in chips] == [24e3, 25.6e3, 27.5e3]
     assert [chip.pwm_pull_down * 5 for chip in chips] == approx([10e-6, 10e-6, 15e-6])
     chips = corners("MPQ3386")
-    assert [chip.ramp_gain / 2.2e-9 for chip in chips] == approx([1200, 1600, 2000], rel=0.01)
+    assert [chip.ramp_gain / 2.2e-9 for chip in chips] == approx([1200, 3.5e-6 / 2.2e-9, 2000])
     assert [(chip.comp_source, chip.comp_sink) for chip in chips[::2]] == [(3e-5,) * 2, (9e-5,) * 2]
 
 

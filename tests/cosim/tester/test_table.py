@@ -37,13 +37,8 @@ def test_at_least_85_percent_of_the_rows_are_modelled_and_all_of_those_pass(name
         assert each.method if each.status == "pass" else each.reason and each.measured is None
 
 
-# Where the part's formula or a counted timer carries a corner past the table.
-CORNER_MISSES = {
-    ("MP3387L", "max"): {"led_current"},
-    ("MP3389", "min"): {"ramp_frequency"},
-    ("MPQ3386", "min"): {"ramp_frequency", "short_time"},
-    ("MPQ3386", "max"): {"led_current"},
-}
+# 2000 clocks at the lowest tabled frequency take longer than the longest tabled time.
+CORNER_MISSES = {("MPQ3386", "min"): {"short_time"}}
 
 
 @needs_compiled
@@ -51,7 +46,7 @@ CORNER_MISSES = {
 @pytest.mark.parametrize("name", part_names())
 def test_a_corner_is_found_on_its_limits(name, corner):
     findings = measure(load_part(name), corner=corner)
-    assert set(failed(findings)) <= CORNER_MISSES.get((name, corner), set())
+    assert set(failed(findings)) == CORNER_MISSES.get((name, corner), set())
     for key in ("uvlo_rising", "frequency_low", "ovp_rising", "short_threshold", "open_threshold"):
         assert findings[key].measured == getattr(findings[key], corner), key
 
