@@ -16,10 +16,14 @@ from tests.goldens import GOLDEN, LARGEST_GOLDEN, LONGEST_WHOLE, golden_scenario
 from tests.support import needs_compiled
 
 NAMES = list(shipped_scenarios())
+FIELD_FAILURES = {
+    "dark_panel", "mpq3386_warm_dropout", "battery_flicker", "dark_step", "whine", "start_overshoot",
+}  # fmt: skip
 
 
 def assert_passes(name, summary, vcd):
     assert [check for check in summary.checks if not check.ok] == []
+    assert bool(summary.advice) == (name in FIELD_FAILURES), summary.advice
     differences = compare(GOLDEN / f"{name}.vcd", vcd)
     assert not differences, "\n".join(map(str, differences))
 

@@ -102,7 +102,7 @@ class EventLog(Listener):
         if "otp" in changed and powered and not now["otp"]:
             yield "thermal_recovery", f"The die cooled to {now['tj']:.0f} °C, so the chip restarts."
         if "analog_mode" in changed and powered:
-            duty = f"The duty reads {100 * now['duty_code'] / FULL_CODE:.1f} %"
+            duty = f"The last window's duty was {100 * now['duty_code'] / FULL_CODE:.1f} %"
             if now["analog_mode"]:
                 yield "analog_dimming", f"{duty}: dimming by amplitude."
             else:
@@ -124,6 +124,12 @@ class EventLog(Listener):
             elif mark == "mark_open":
                 why = f"its pin was under {_volts(chip.open_threshold)} when OVP tripped"
                 yield mark, f"{who} marked open: {why}.{until}", number
+            elif index >= leds.strings:
+                yield (
+                    mark,
+                    f"{who}, tied to {leds.unused.upper()}, is marked off as intended.",
+                    number,
+                )
             else:
                 why = f"its pin stayed above {_volts(chip.short_threshold)} with its sink on"
                 yield mark, f"{who} marked short: {why}.{until}", number

@@ -16,8 +16,8 @@ from cosim.scenario.quantity import format_quantity
 
 LDO_NEEDS = 5.5
 VCC_ABS_MAX = 6.0
-RESISTOR_ROUNDING = 1.01
-"""The datasheets' own examples pass their limits by this much, through E96 resistors."""
+RESISTOR_ROUNDING = 1.011
+"""The datasheets' own examples pass their limits by up to this much with 1 % resistors."""
 OVP_MARGIN_SLACK = 0.05
 BRIEF_LIMITING = 0.5e-3
 """Start-up and faults may touch the current limit for this long without a warning."""
@@ -153,9 +153,9 @@ class Inspector:
         part, chip, ratings = self.scenario.part, self.chip, self.scenario.part.ratings
         if board.r_freq:
             frequency = part.frequency_constant / board.r_freq
-            yield from _outside(
-                "switching_frequency", frequency, ratings.f_sw_min, ratings.f_sw_max
-            )
+            least, most = ratings.f_sw_min, ratings.f_sw_max
+            if not least / RESISTOR_ROUNDING <= frequency <= most * RESISTOR_ROUNDING:
+                yield from _outside("switching_frequency", frequency, least, most)
         if board.c_dim:
             frequency = chip.ramp_gain / board.c_dim
             yield from _outside("ramp_frequency", frequency, ratings.ramp_min, ratings.ramp_max)

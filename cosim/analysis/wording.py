@@ -2,12 +2,15 @@
 
 from cosim.analysis.summary import CaptureReading, Check, Summary
 from cosim.scenario.quantity import format_quantity
+from hdl.states import STATE_NAMES
 
 
 def show(value: float | None, unit: str) -> str:
     """Format a value with its unit, where "%" marks a fraction of 1."""
     if value is None:
         return "none"
+    if unit == "state":
+        return STATE_NAMES[int(value)] if value in range(len(STATE_NAMES)) else f"{value:g}"
     return f"{100 * value:.4g} %" if unit == "%" else format_quantity(value, unit)
 
 

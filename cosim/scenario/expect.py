@@ -69,12 +69,12 @@ def _bound(key: str, value: object, unit: str, subject: str) -> float | None:
         return None
     word = fold_word(value)
     try:
-        if subject.startswith("state") and not unit and word and word[0].isalpha():
+        if unit == "state" and word and word[0].isalpha():
             names = [name.casefold() for name in STATE_NAMES]
             return names.index(one_of(word, names))
         if word and word.endswith("%") and (unit == "%" or subject == "percent_flicker"):
             return parse_quantity(word[:-1], "") / (100 if unit == "%" else 1)
-        number = parse_quantity(value, "" if unit == "%" else unit)
+        number = parse_quantity(value, "" if unit in ("%", "state") else unit)
         if unit == "%" and number > 1:
             raise InputError(f'{value!r} is over 1. Write a percentage as "{number:g}%".')
         return number
@@ -104,6 +104,8 @@ def resolve(
         unit = EDGE_UNITS.get(expect.measure, signal.unit)
         if signal.kind is Kind.LOGIC and signal.width == 1 and expect.measure == "mean":
             unit = "%"
+        if subject.startswith("state") and expect.measure in ("min", "max", "final"):
+            unit = "state"
         if expect.level is not None and expect.measure not in EDGE_UNITS:
             raise InputError(f"level is for {', '.join(EDGE_UNITS)}. Remove it.")
         level = _bound("level", expect.level, signal.unit, subject)
