@@ -37,7 +37,7 @@ def _write_points(points: list[Point], path: Path) -> None:
 
 def _figure(loop: Loop) -> Figure:
     figure = Figure(figsize=(8, 6), layout="constrained")
-    title = f"Loop gain: {loop.settling.summary.scenario}\n{operating_point(loop)}"
+    title = f"{loop.settling.summary.scenario}: loop gain\n{operating_point(loop)}"
     figure.suptitle(title, parse_math=False, fontsize=11)
     figure.supxlabel(textwrap.fill(ASSUMED, 120), fontsize=8, color=FAINT)
     if not loop.points:

@@ -158,6 +158,6 @@ def _oscillation(conditions: Conditions, cycles: _Cycles) -> tuple[Outcome, str]
             "between cycles. Raise l, or lower r_comp."
         )
     return "unstable", (
-        f"VOUT oscillates by {show(np.ptp(cycles.vout), 'V')} at about "
+        f"VOUT oscillates by {show(float(np.ptp(cycles.vout)), 'V')} at about "
         f"{show(float(f'{frequency:.2g}'), 'Hz')}. Change r_comp, or raise c_comp or c_out."
     )

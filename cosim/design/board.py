@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from analog.disconnect import FULLY_ON_AT, STARTS_AT
-from analog.loads import MOSFET_THRESHOLD
 from cosim.analysis.warnings import LDO_NEEDS, RESISTOR_ROUNDING
 from cosim.analysis.wording import show
 from cosim.design.compensation import Compensation, compensate
@@ -13,14 +12,13 @@ from cosim.design.series import E12, E96, at_least, at_most, nearest
 from cosim.design.sizing import choose_stage
 from cosim.design.stage import Stage
 from cosim.errors import InputError
-from cosim.parts import chip_at
 from cosim.scenario.board import Board
 from cosim.scenario.validate import validate
 from hdl.config import SOFT_START_STEPS
 
 LEAST_OVP_MARGIN = 1.1
 """The bottom of any datasheet's recommendation."""
-OVP_OVERSHOOT = 0.3
+OVP_OVERSHOOT = 0.5
 LEAST_OVP_ROOM = 3.0
 """Volts between VOUT and OVP that the overshoot of a short string needs."""
 
@@ -41,19 +39,6 @@ class Design:
     @property
     def vcc_tied(self) -> bool:
         return self.request.vin_min < LDO_NEEDS and self.request.vin_max <= LDO_NEEDS
-
-    @property
-    def led_mosfets(self) -> bool:
-        return self.request.vout > self.request.part.ratings.pin_abs_max
-
-    @property
-    def unused(self) -> str:
-        """As the datasheet says, unless VIN is too low to get a spare channel marked off."""
-        part = self.request.part
-        pin = self.request.vin_min - (MOSFET_THRESHOLD if self.led_mosfets else 0.0)
-        if part.unused == "vin" and pin <= chip_at(part, "max").short_threshold:
-            return "open" if self.led_mosfets else "vout"
-        return part.unused
 
     @property
     def c_vfault(self) -> float:
@@ -114,7 +99,10 @@ def _r_ovp_high(request: Request, reference: Board) -> float:
     wanted = nearest(E96, resistor(max(vout * part.ratings.ovp_margin, vout + LEAST_OVP_ROOM)))
     if part.ratings.vout_max is None:
         return wanted
-    most = at_most(E96, resistor(part.ratings.pin_abs_max - reference.diode_vf))
+    # Open spare channels take VOUT past the OVP level at each start.
+    trips = bool(request.spare_channels) and request.unused == "open"
+    overshoot = OVP_OVERSHOOT if trips else 0.0
+    most = at_most(E96, resistor(part.ratings.pin_abs_max - reference.diode_vf - overshoot))
     least = resistor(vout * LEAST_OVP_MARGIN)
     if most < least:
         raise InputError(
@@ -122,8 +110,5 @@ def _r_ovp_high(request: Request, reference: Board) -> float:
             f"leaves no room under {part.name}'s SW limit of "
             f"{show(part.ratings.pin_abs_max, 'V')}. Put fewer LEDs in series."
         )
-    # Open spare channels take VOUT to OVP at each start, so keep that in range too if it can be.
-    in_range = at_most(E96, resistor(part.ratings.vout_max - OVP_OVERSHOOT))
-    if request.spare_channels and part.unused == "open" and in_range >= least:
-        most = in_range
-    return min(wanted, most)
+    in_range = at_most(E96, resistor(part.ratings.vout_max - overshoot))
+    return min(wanted, most, in_range) if trips and in_range >= least else min(wanted, most)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analog.led import THERMAL_VOLTAGE
+from analog.loads import MOSFET_THRESHOLD
 from cosim.analysis.wording import show
 from cosim.errors import InputError
 from cosim.parts import Chip, Part, chip_at
@@ -64,6 +65,32 @@ class Request:
     def spare_channels(self) -> range:
         """Counted from 0."""
         return range(self.strings, self.chips * self.part.channels)
+
+    @property
+    def led_mosfets(self) -> bool:
+        return self.vout > self.part.ratings.pin_abs_max
+
+    @property
+    def unused(self) -> str:
+        """As the datasheet says, unless VIN is too low to get a spare channel marked off."""
+        if self.part.unused != "vin" or self._marks_spares(self.vin_min):
+            return self.part.unused
+        if not self.led_mosfets:
+            return "vout"
+        # Marking open ones takes VOUT up to OVP, where a pin that can look shorted would.
+        blind = self.vin_max - MOSFET_THRESHOLD < self.weakest_chip.short_threshold
+        return "open" if blind else "vin"
+
+    @property
+    def unmarked_spare_voltage(self) -> float:
+        """The most on a spare channel's pin while it goes on sinking, or 0 if it never does."""
+        if self.unused != "vin" or self._marks_spares(self.vin_min):
+            return 0.0
+        return min(self.vin_max - MOSFET_THRESHOLD, self.chip.short_threshold)
+
+    def _marks_spares(self, vin: float) -> bool:
+        pin = vin - MOSFET_THRESHOLD if self.led_mosfets else vin
+        return pin > chip_at(self.part, "max").short_threshold
 
     @property
     def load(self) -> float:

@@ -115,11 +115,19 @@ def _wants_more_inductance(stage: Stage) -> bool:
         return False
     if stage.peak_current > LIMIT_SHARE * stage.current_limit:
         return stage.ripple(vin) > LEAST_RIPPLE * stage.input_current(vin)
-    # In discontinuous conduction, the shortest pulse must not hold more than the load takes.
-    pulse = request.vin_max * PULSE_MARGIN * request.chip.min_on_time / stage.l
-    emptying = stage.l * pulse / (request.vout + stage.diode_vf - request.vin_max)
-    too_strong = pulse * emptying * stage.frequency / 2 > request.load
-    return stage.ramp_factor(vin) < LEAST_RAMP_FACTOR or (too_strong and stage.pulse_fits)
+    if stage.ramp_factor(vin) < LEAST_RAMP_FACTOR:
+        return True
+    return (
+        stage.pulse_fits and _pulse_too_strong(stage) and stage.ramp_factor(vin) < MOST_RAMP_FACTOR
+    )
+
+
+def _pulse_too_strong(stage: Stage) -> bool:
+    """Whether the shortest pulse, from an empty inductor, holds more than the load takes."""
+    request = stage.request
+    peak = request.vin_max * PULSE_MARGIN * request.chip.min_on_time / stage.l
+    emptying = stage.l * peak / (request.vout + stage.diode_vf - request.vin_max)
+    return peak * emptying * stage.frequency / 2 > request.load
 
 
 def _hottest(stage: Stage) -> float:
@@ -127,7 +135,7 @@ def _hottest(stage: Stage) -> float:
 
 
 def _at_ease(stage: Stage) -> bool:
-    return stage.pulse_fits and _hottest(stage) <= COOL
+    return stage.pulse_fits and not _pulse_too_strong(stage) and _hottest(stage) <= COOL
 
 
 def _broken_limit(stage: Stage) -> str:

@@ -92,6 +92,7 @@ class Stage:
         current = self.input_current(vin)
         watts = (
             sinks * chip.regulation_voltage(request.current)
+            + len(request.spare_channels) * request.current * request.unmarked_spare_voltage
             + vin * (chip.quiescent_current + chip.gate_charge * self.frequency)
             + current**2 * self.duty(vin) * chip.switch_resistance
             + request.vout * current * chip.switch_transition * self.frequency / 2

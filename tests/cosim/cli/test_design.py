@@ -31,6 +31,7 @@ def design(out, **changes):
         {"part": "MPQ3386", "vin": "4.5V:25V", "strings": 5},
         {"part": "MP3389", "strings": 12, "series": 14},
         {"part": "MP3389", "vin": "21.6V:26V", "strings": 12, "series": 9, "current": "10mA"},
+        {"part": "MP3389", "vin": "6V:21V", "strings": 4, "series": 17},
         {"part": "MP3389", "strings": 4, "series": 18, "vf": "3.3V", "current": "60mA"},
     ],
 )
