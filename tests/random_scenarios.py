@@ -55,6 +55,9 @@ def healthy_document(seed, duration):
     part = load_part(rng.choice(part_names()))
     document = _sound_design(rng, part, duration)
     _compensate(part, document)
+    if part.unused == "open":
+        # Open spares drive VOUT to OVP, and the few strings left can then be marked short.
+        document["leds"]["unused"] = "vout"
     frequency = _log_uniform(rng, 200, part.ratings.pwm_max)
     document["start"]["pwm"] = {"freq": frequency, "duty": rng.uniform(0.1, 1)}
     if part.mix_dimming:

@@ -52,13 +52,25 @@ def _drifts(scope):
     return times, list(scope.scenario.boards())
 
 
+def _load(scope):
+    """What the channels and the OVP divider draw from VOUT in each step."""
+    made, board = scope.scenario, scope.scenario.board
+    channels = made.part.channels * board.chips
+    on_vout = made.leds.strings if made.leds.unused == "vin" else channels
+    strings = sum(scope[f"i_led{number + 1}"].value for number in range(on_vout))
+    return strings + scope["vout"].value / (board.r_ovp_high + board.r_ovp_low)
+
+
 def _power_of_drifts(scope):
     """A component that changes its value at a fixed voltage or current changes its energy."""
     times, boards = _drifts(scope)
     joules = 0.0
     for at, old, new in zip(times, boards, boards[1:], strict=False):
-        il, vout = (scope[name](at + 1e-12).first[0] for name in ("il", "vout"))
-        joules += ((new.l - old.l) * il**2 + (new.c_out - old.c_out) * vout**2) / 2
+        after = np.searchsorted(scope["il"].start, at - 1e-12)
+        il, vout = scope["il"].first[after], scope["vout"].first[after]
+        charging = il * (scope["gate"].value[after] == 0) - _load(scope)[after]
+        vc = vout - new.c_out_esr * charging
+        joules += ((new.l - old.l) * il**2 + (new.c_out - old.c_out) * vc**2) / 2
     return joules / scope.scenario.duration
 
 
@@ -73,10 +85,7 @@ def the_waveforms_conserve_energy(scope):
         return
     il, vout = scope["il"], scope["vout"]
     seconds, off = il.end - il.start, scope["gate"].value == 0
-    channels = made.part.channels * board.chips
-    on_vout = made.leds.strings if made.leds.unused == "vin" else channels
-    load = sum(scope[f"i_led{number + 1}"].value for number in range(on_vout))
-    load = load + vout.value / (board.r_ovp_high + board.r_ovp_low)
+    load = _load(scope)
     into_capacitor = il.value * off - load
     vc = vout.value - board.c_out_esr * into_capacitor
     vc_first = vout.first[0] - board.c_out_esr * (il.first[0] - load[0])

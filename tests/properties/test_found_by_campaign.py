@@ -1,8 +1,9 @@
-"""Each kind of failure that a campaign has found, as a small scenario."""
+"""Each kind of failure that a campaign has found."""
 
 import pytest
 
 from tests.properties.laws import LAWS, watch
+from tests.random_scenarios import random_document
 from tests.support import needs_compiled
 
 pytestmark = needs_compiled
@@ -27,6 +28,7 @@ CASES = {
         "leds": {"series": 6},
         "start": {"vin": 15.6},
     },
+    "starved strings follow the ripple": random_document(1429),
     "the diode has 100 ohms": {
         "part": "MPQ3386",
         "board": {"osc": "low", "l": "43uH", "diode_r": 100, "disconnect": False},
@@ -38,5 +40,26 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_the_laws_hold_when(case):
     scope = watch({"duration": "3ms", **CASES[case]})
+    for law in LAWS:
+        law(scope)
+
+
+def beyond_the_model(reason, *seeds):
+    known = pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
+    return [pytest.param(seed, marks=known) for seed in seeds]
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        *(18, 403, 407, 602, 686, 758, 806, 814, 884, 917, 952, 956, 987),
+        *beyond_the_model(
+            "10 Ω of ESR takes VOUT across the strings' knee in a step", 284, 835, 882
+        ),
+        *beyond_the_model("spare channels on VIN ask more than a 100 Ω source can give", 962),
+    ],
+)
+def test_the_laws_hold_on_an_extreme_board_that_broke_them(seed):
+    scope = watch(random_document(seed, extreme=True))
     for law in LAWS:
         law(scope)

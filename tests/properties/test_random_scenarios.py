@@ -26,7 +26,7 @@ def test_the_laws_hold_at_the_limits_of_the_format(seed):
         law(scope)
 
 
-@pytest.mark.parametrize("seed", [*range(25), 235])
+@pytest.mark.parametrize("seed", [*range(25), 235, 373])
 def test_mean_current_follows_duty_on_a_healthy_board(seed):
     current_follows_duty(healthy_document(seed, 45e-3))
 
