@@ -27,6 +27,7 @@ class Channel:
 def channels_of(scenario: Scenario, chip: Chip) -> list[Channel]:
     leds, per_chip = scenario.leds, scenario.part.channels
     drops = leds.voltages(max(chip.iset_gain / board.r_iset for board in scenario.boards()))
+    ovp_level = min(chip.ovp_rising / board.ovp_ratio for board in scenario.boards())
     found = []
     for index in range(per_chip * scenario.board.chips):
         states = _fault_states(scenario, index + 1)
@@ -36,14 +37,15 @@ def channels_of(scenario: Scenario, chip: Chip) -> list[Channel]:
             for count in sorted({shorted for _, _, shorted in states if shorted})
         }
         spare = index >= leds.strings
-        far_lower = not spare and max(drops) - drops[index] > chip.short_threshold / 2
+        may_read_short = not spare and max(drops) - drops[index] > chip.short_threshold / 2
+        may_read_open = not spare and drops[index] + chip.regulation_base > ovp_level
         channel = Channel(
             number=index + 1,
             gain=channel_gain(chip, index, per_chip),
             string=None if spare else leds.string(index),
             connected=stepped((at, not is_open) for at, is_open, _ in states) if opens else None,
             shorts=shorts,
-            guarded=spare or opens or bool(shorts) or far_lower,
+            guarded=spare or opens or bool(shorts) or may_read_short or may_read_open,
         )
         found.append(channel)
     return found

@@ -26,8 +26,8 @@ def omissions(scenario: Scenario, channels: list[Channel]) -> Iterator[str]:
             yield f"board.{key} at {format_quantity(event.at, 's')}: it keeps its first value."
     if part.marks_recover and any(channel.shorts for channel in channels):
         yield "the probe of a shorted string: once marked, it stays off until a restart."
-    if part.marks_recover and all(each.connected or not each.string for each in channels):
-        yield "the latch-off with every string open: a reconnected string can light again."
+    if part.marks_recover and all(channel.guarded for channel in channels):
+        yield "the latch-off with every string open: a string that can conduct lights again."
     if scenario.board.led_mosfets:
         yield "board.led_mosfets: the sinks are wired straight to the strings."
     if scenario.expectations:

@@ -57,7 +57,7 @@ def plot(run, solutions):
         close_up = (supply_at - 4 * trace.period, supply_at + 8 * trace.period)
         curves = {
             "whole": trace.smooth_vout(trace.period, end),
-            "steps": trace.smooth_vout(0.43 * end, end),
+            "steps": trace.smooth_vout(0.4 * end, end),
             "ripple": trace.between("vout", *close_up),
             "current": trace.between("il", *close_up),
         }

@@ -103,3 +103,15 @@ def test_every_shipped_scenario_loads_and_starts(name):
     text = netlist(cosim.load(name)).text
     brief = re.sub(r"^\.tran .*", ".tran 10n 2u uic", text, flags=re.MULTILINE)
     assert waveforms(brief)["vout"].time[-1] == pytest.approx(2e-6)
+
+
+def test_a_captured_supply_gives_the_summarys_measurements(tmp_path):
+    capture, deck = tmp_path / "vin.csv", tmp_path / "board.cir"
+    capture.write_text("Time (s),CH1 (V)\n0,12\n0.00002,12\n0.00006,18\n0.0001,24\n")
+    start = {"vin": {"file": str(capture)}, "en": "low"}
+    made = scenario(duration="0.1ms", start=start)
+    deck.write_text(netlist(made).text)
+    found, summary = measurements(deck), cosim.simulate(made).measurements
+    assert found.keys() <= summary.keys()
+    for name in ("vout_mean", "vout_ripple", "il_mean", "il_peak"):
+        assert found[name] == pytest.approx(summary[name], rel=0.02)

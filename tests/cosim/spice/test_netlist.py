@@ -94,6 +94,18 @@ def test_the_header_names_what_was_dropped(part, tables, words):
     assert f"* - {omission}" in header(deck.text)
 
 
+@pytest.mark.parametrize(
+    ("tables", "guarded"),
+    [
+        ({"leds": {"strings": 4}}, "5, 6"),
+        ({"leds": {"vf": [3.1, 2.5, 3.1, 3.0, 3.1, 3.1]}}, "2"),
+        ({"board": {"r_ovp_high": "200k"}}, "1, 2, 3, 4, 5, 6"),
+    ],
+)
+def test_channels_that_the_chip_may_mark_get_mark_off(tables, guarded):
+    assert f"except on these channels: {guarded}." in header(netlist(scenario(**tables)).text)
+
+
 def test_what_is_carried_over_is_not_called_dropped():
     events = [{"at": "1ms", "vin": "9V", "open": 2, "board": {"r_iset": "82k", "r_ovp_low": "9k"}}]
     deck = netlist(scenario(event=events))
