@@ -23,7 +23,7 @@ AGREEMENT = 0.02
 """The two readings of a point differ by at most this share: 0.17 dB or 1.1°."""
 FIRST_WAIT = 0.1
 """Of the time that the board took to settle from rest."""
-RETRIES = 2
+RETRIES = 3
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Analyser:
                 linear = abs(loud - soft) <= AGREEMENT * abs(soft)
                 readings[frequency] = Reading(frequency, soft, amplitude / 2, linear)
             frequencies = [each for each in frequencies if not readings[each].linear]
-            amplitude, wait = amplitude / 3, wait * 3
+            amplitude, wait = amplitude / 3, wait * 2
         return list(readings.values())
 
 

@@ -23,7 +23,7 @@ MOST_RAMP_FACTOR = 4.0
 """Beyond it the ramp swamps the sensed current, and the loop would have to be very slow."""
 LEAST_RIPPLE = 0.1
 """Of the input current. Beyond it, a larger inductor no longer lowers the peak much."""
-SMALLEST_INDUCTOR, LARGEST_INDUCTOR = 4.7e-6, 1e-3
+SMALLEST_INDUCTOR, LARGEST_INDUCTOR = 4.7e-6, 330e-6
 LARGEST_SENSE_RESISTOR = 0.2
 """A lower current limit would take long to charge c_out."""
 DROP_SHARE = 0.015
@@ -115,7 +115,9 @@ def _wants_more_inductance(stage: Stage) -> bool:
         return False
     if stage.peak_current > LIMIT_SHARE * stage.current_limit:
         return stage.ripple(vin) > LEAST_RIPPLE * stage.input_current(vin)
-    if stage.ramp_factor(vin) < LEAST_RAMP_FACTOR:
+    # On the edge of continuous conduction, the loop's gain jumps with the smallest disturbance.
+    on_edge = any(1 / BOUNDARY_BAND < stage.depth(v) < BOUNDARY_BAND for v in request.supplies)
+    if on_edge or stage.ramp_factor(vin) < LEAST_RAMP_FACTOR:
         return True
     return (
         stage.pulse_fits and _pulse_too_strong(stage) and stage.ramp_factor(vin) < MOST_RAMP_FACTOR

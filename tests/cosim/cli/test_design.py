@@ -29,6 +29,7 @@ def design(out, **changes):
         {"strings": 9, "current": "30mA"},
         {"part": "MP3387L", "vin": "3V:4.2V", "strings": 4, "series": 6},
         {"part": "MPQ3386", "vin": "4.5V:25V", "strings": 5},
+        {"part": "MPQ3386", "strings": 2, "series": 14, "vf": "2.9V", "current": "30mA"},
         {"part": "MP3389", "strings": 12, "series": 14},
         {"part": "MP3389", "vin": "21.6V:26V", "strings": 12, "series": 9, "current": "10mA"},
         {"part": "MP3389", "vin": "6V:21V", "strings": 4, "series": 17},
