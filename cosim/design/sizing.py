@@ -23,7 +23,9 @@ MOST_RAMP_FACTOR = 4.0
 """Beyond it the ramp swamps the sensed current, and the loop would have to be very slow."""
 LEAST_RIPPLE = 0.1
 """Of the input current. Beyond it, a larger inductor no longer lowers the peak much."""
-SMALLEST_INDUCTOR, LARGEST_INDUCTOR = 4.7e-6, 330e-6
+SMALLEST_INDUCTOR, LARGEST_INDUCTOR = 4.7e-6, 3.3e-3
+LARGEST_BY_RULE = 330e-6
+"""A ripple rule asks for more at a light load, which would ring with c_out at power-on."""
 LARGEST_SENSE_RESISTOR = 0.2
 """A lower current limit would take long to charge c_out."""
 DROP_SHARE = 0.015
@@ -86,7 +88,7 @@ def _breaks_rule(stage: Stage) -> bool:
     request = stage.request
     least, rule = datasheet_inductance(request, stage.frequency)
     if rule != CONTINUOUS:
-        return stage.l < least
+        return stage.l < min(least, LARGEST_BY_RULE)
     vin = request.least_continuous_supply
     too_small = stage.l < least or stage.depth(vin) * BOUNDARY_BAND > 1
     return too_small and stage.ramp_factor(vin) < MOST_RAMP_FACTOR

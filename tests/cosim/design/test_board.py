@@ -45,6 +45,12 @@ def test_the_leds_have_the_given_voltage_at_the_given_current(current):
     assert leds.voltages(current) == pytest.approx([33.0] * 6, abs=0.01)
 
 
+def test_the_ramp_covers_half_the_down_slope_even_with_a_large_inductor():
+    board = designed("MP3389", (9, 16), 12, 21, 3.4, 0.005, 100e3).board
+    down_slope = 3 * board.r_sense * (21 * 3.4 + 0.55 - 9) / board.l
+    assert 0.36 * 67.85e9 / board.r_freq > down_slope / 2
+
+
 def test_wiring_follows_the_request():
     assert [designed("MP3387A", strings=n).board.chips for n in (6, 7)] == [1, 2]
     assert [designed("MP3387A", (4.5, top)).board.vcc for top in (5.5, 12)] == ["vin", "ldo"]
