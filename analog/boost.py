@@ -6,6 +6,7 @@
 The load on VOUT is a current in parallel with a conductance. Within a step the circuit is linear.
 """
 
+import math
 from dataclasses import dataclass
 
 from analog.numerics import mean_weight
@@ -86,14 +87,20 @@ def time_to_empty(boost: Boost, vout: float, longest: float) -> float:
     """When the inductor's current will reach zero with the switch off; `longest` if not sooner."""
     il = boost.il
     clamp = vout + boost.diode_vf if boost.path == DIODE else boost.breakdown
-    reverse = clamp - boost.source + 0.5 * il * path_resistance(boost)
+    series_drop = il * path_resistance(boost)
+    reverse = clamp - boost.source + 0.5 * series_drop
     flux = boost.l * il
     if il <= 0.0 or flux >= reverse * longest:
         return longest
+    esr_drop = il * boost.esr if boost.path == DIODE else 0.0
+    drop, steady = series_drop + esr_drop, clamp - boost.source - esr_drop
+    if drop > 0.5 * steady:
+        # Resistance does much of the work, so the current decays and does not fall straight.
+        return min(flux / drop * math.log1p(drop / steady), longest) if steady > 0.0 else longest
     if boost.path == DIODE:
         # Meanwhile the capacitor charges, and its ESR carries less and less.
         load = boost.load_current + boost.load_conductance * vout
-        rise = (il * (1.0 / 3.0) - 0.5 * load) * flux / (reverse * boost.c) - 0.5 * il * boost.esr
+        rise = (il * (1.0 / 3.0) - 0.5 * load) * flux / (reverse * boost.c) - 0.5 * esr_drop
         reverse += max(rise, -0.5 * reverse)
     return min(flux / reverse, longest)
 
@@ -135,6 +142,7 @@ def advance_boost(boost: Boost, seconds: float, empties: bool) -> None:
     boost.bow = 0.0
     if boost.path == DIODE and c_pivot < 1.05:
         boost.bow = -il_change * per_farad * (1.0 / 12.0)
+        boost.vc -= per_farad * boost.load_conductance * boost.bow
     boost.vout_mean = share * (vc_mean + boost.esr * (diode_current - boost.load_current))
     boost.vout_mean += boost.bow
     boost.vout = output_voltage(boost)
@@ -147,12 +155,6 @@ def switch_voltage(boost: Boost) -> float:
     if boost.path == DIODE:
         return boost.vout_mean + boost.diode_vf + boost.il_mean * boost.diode_r
     return boost.breakdown if boost.path == AVALANCHE else boost.source
-
-
-def il_mean_square(boost: Boost) -> float:
-    """The mean of the inductor current's square over the last step."""
-    change = boost.il - boost.il_start
-    return boost.il_mean * boost.il_mean + change * change * (1.0 / 12.0)
 
 
 def stored_energy(boost: Boost) -> float:

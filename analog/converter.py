@@ -20,6 +20,8 @@ from analog.modulator import time_to_comp, turn_off_time, wants_pulse
 from analog.numerics import PICOSECOND, picoseconds
 from analog.pin import level
 
+MOST_LOAD_PASSES = 3
+
 
 def amplifier_current(circuit: Circuit, vout: float, seconds_ahead: float) -> float:
     """What all the chips drive into COMP at this VOUT."""
@@ -69,13 +71,20 @@ def find_turn_off(circuit: Circuit, vout: float) -> int:
     resistance = path_resistance(boost)
     il_slope = (boost.source - resistance * boost.il) / boost.l
     current = amplifier_current(circuit, vout, 0.0)
-    guess = time_to_comp(modulator, circuit.now, boost.il, il_slope, comp_voltage(comp, current))
+    first = comp_voltage(comp, current)
+    guess = time_to_comp(modulator, circuit.now, boost.il, il_slope, first)
 
     droop = (boost.load_current + boost.load_conductance * vout) * guess / boost.c
     later = amplifier_current(circuit, max(vout - droop, 0.0), guess)
     vcomp = comp_voltage(comp, later)
     if comp.low_clamp < vcomp < comp.high_clamp:
         vcomp += 0.5 * (current + later) * guess / comp.c
+        # COMP keeps moving while the ramp chases it, so follow both lines to where they meet.
+        closed = (modulator.ramp_slope + modulator.sense_gain * max(il_slope, 0.0)) * guess
+        if vcomp - first < 0.5 * closed and guess > 0.0:
+            stretch = closed / (closed - (vcomp - first))
+            vcomp = first + (vcomp - first) * stretch
+            guess *= stretch
     decay_rate = resistance / boost.l
     return turn_off_time(modulator, circuit.now, boost.il, il_slope, decay_rate, guess, vcomp)
 
@@ -99,8 +108,12 @@ def step(circuit: Circuit, until: int) -> None:
     connect_source(circuit)
     choose_path(boost, modulator.gate)
     vout = output_voltage(boost)
-    if not bank.valid_from <= vout <= bank.valid_to:
-        solve_loads(circuit, vout)
+    passes = 0
+    while not bank.valid_from <= vout <= bank.valid_to and passes < MOST_LOAD_PASSES:
+        # A new load moves VOUT at once, through the capacitor's ESR.
+        solve_loads(circuit, max(vout, 0.0))
+        vout = output_voltage(boost)
+        passes += 1
 
     end = min(until, circuit.now + circuit.longest_step)
     empties = False

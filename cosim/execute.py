@@ -31,7 +31,7 @@ class Setup:
 
 
 def execute(scenario: Scenario, setup: Setup, listeners: Sequence[Listener] = ()) -> Summary:
-    """Run a scenario. Each of `listeners` is fed every block, and none can change the outcome."""
+    """Run a scenario. Each of `listeners` is fed every block; what they ask for changes nothing."""
     rtl = any(listener.wants_rtl for listener in listeners)
     engine = choose_engine(setup.engine, rtl)
     chip = setup.chip or chip_at(scenario.part, setup.corner)

@@ -9,7 +9,7 @@ from hdl.signals import Instances, require_positive, up_to
 def short_timer(
     clk: SignalType,
     reset: ResetSignal,
-    stride: SignalType | int,
+    stride: SignalType,
     sink_on: SignalType,
     pin_high: SignalType,
     expired: SignalType,
@@ -20,7 +20,7 @@ def short_timer(
     A healthy pin also floats that high while its sink is off, so the count holds then. Only a
     low pin on a conducting sink clears it.
 
-    stride: in, 1 or 2: what each clock adds.
+    stride: in, 0 to 2: what each clock adds.
     sink_on, pin_high: in, synchronised, and sampled at the same instant.
     expired: out, rises on the edge at which the count reaches `clocks`, and falls as it clears.
     """

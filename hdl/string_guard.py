@@ -28,6 +28,10 @@ def string_guard(
     Open strings are looked for once per OVP trip, at the first moment that a sink conducts.
     VOUT sags until OVP releases, and a later look could take a starved string for an open one.
 
+    The short timers hold during OVP, when healthy pins are high as well: one string that is left
+    alone can take longer than a timer to draw VOUT down again.
+
+    stride: in, 1 or 2: what each clock adds to a timer.
     running: in, marks recover only while it is high, and only if the part's marks do.
     ovp, sink_on, pin_low, pin_high: in, synchronised. The vectors have a bit per channel.
     mark_open, mark_short, probing: out, a bit per channel; see `mark_latch`.
@@ -39,6 +43,7 @@ def string_guard(
     last_wait = config.probe_clocks - 1
     checked, check_open = bit(), bit()
     may_recover, probe_due = bit(), bit()
+    timer_stride = up_to(2)
     probe_wait = up_to(config.probe_clocks)
 
     @always_seq(clk.posedge, reset=reset)
@@ -53,6 +58,10 @@ def string_guard(
 
     @always_comb
     def decide() -> None:
+        if ovp:
+            timer_stride.next = 0
+        else:
+            timer_stride.next = stride
         check_open.next = ovp and not checked and (sink_on & ~mark_short) != 0
         probe_due.next = probe_wait == last_wait
         may_recover.next = False
@@ -63,7 +72,7 @@ def string_guard(
     for index in range(config.channels):
         on, low, high = sink_on(index), pin_low(index), pin_high(index)
         expired, is_open, is_short, probe = bit(), bit(), bit(), bit()
-        timer = short_timer(clk, reset, stride, on, high, expired, config.short_clocks)
+        timer = short_timer(clk, reset, timer_stride, on, high, expired, config.short_clocks)
         latch = mark_latch(
             clk, reset, on, low, high, check_open, expired, may_recover, probe_due,
             is_open, is_short, probe,

@@ -32,7 +32,7 @@ class Listener:
     wants_rtl: bool = False
 
     def begin(self, machine: Machine) -> None:
-        """Called once, with the board built and no time passed."""
+        """Called once, with the board built and no time passed. An instrument may attach here."""
 
     def feed(self, block: Block) -> None:
         raise NotImplementedError

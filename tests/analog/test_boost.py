@@ -12,7 +12,6 @@ from analog.boost import (
     Boost,
     advance_boost,
     choose_path,
-    il_mean_square,
     set_load,
     stored_energy,
     switch_voltage,
@@ -55,7 +54,7 @@ def run_for(boost, seconds, gate, cycle):
         cycle.vsw += switch_voltage(boost) * step
         cycle.idle += step * (boost.path == NOWHERE)
         ohms = boost.dcr + (boost.diode_r if boost.path == DIODE else boost.switch_r)
-        cycle.heat += ohms * il_mean_square(boost) * step
+        cycle.heat += ohms * (boost.il_mean**2 + (boost.il - boost.il_start) ** 2 / 12) * step
         if boost.path == DIODE:
             cycle.diode_charge += boost.il_mean * step
             cycle.heat += boost.diode_vf * boost.il_mean * step

@@ -111,7 +111,8 @@ def test_a_failed_check_opens_the_disconnect_switch_until_restart(part, fault, v
 @mix_parts
 @pytest.mark.parametrize("fault", BOARD_FAULTS, ids=["output short", "no diode"])
 def test_without_vfault_a_failed_check_only_holds_off_switching(part, fault):
-    scope = observe(part, 5 * MS, "gate", events=[(2 * MS, MENDED)], vin=26, **fault)
+    # The die is held cool: lifting the short dumps the inductor's 160 A into the sinks.
+    scope = observe(part, 5 * MS, "gate", events=[(2 * MS, MENDED)], vin=26, tj=25, **fault)
     assert scope.entered("SOFT_START")[0] > 2 * MS
     assert scope["gate"](0, 2 * MS).max() == 0
     assert scope.states()[-1] == "RUN"

@@ -112,7 +112,10 @@ def test_with_all_strings_open_it_stays_off_until_en_is_cycled(config):
 
 @pytest.mark.parametrize(("config", "state"), [(MIXING, "RUN"), (LATCHING, "NO_STRINGS")])
 def test_shorts_count_towards_none_left_only_where_marks_latch(config, state):
-    assert control(config, hold(20, pin_high=0b011, pin_low=0b100, ovp=1))[-1].state == state
+    assert (
+        control(config, hold(4, pin_high=0b011, pin_low=0b100, ovp=1) + hold(20, ovp=0))[-1].state
+        == state
+    )
 
 
 def test_a_shorted_output_opens_the_disconnect_switch_for_good():

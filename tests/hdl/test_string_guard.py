@@ -38,6 +38,11 @@ def test_each_channel_has_its_own_timer(channels):
             assert row.mark_short >> index & 1 == marked
 
 
+def test_the_timers_hold_during_ovp():
+    steps = [*hold(3, sink_on=0b0001, pin_high=0b0001), *hold(20, ovp=1), *hold(4, ovp=0)]
+    assert column(guard(LATCHING, steps), "mark_short") == [0] * 25 + [1, 1]
+
+
 def test_ovp_marks_the_conducting_channels_whose_pins_are_low():
     rows = guard(LATCHING, [*hold(3, sink_on=0b0111, pin_low=0b1011), {"ovp": 1}])
     assert column(rows, "mark_open") == [0, 0, 0, 0b0011]

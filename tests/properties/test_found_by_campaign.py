@@ -44,20 +44,8 @@ def test_the_laws_hold_when(case):
         law(scope)
 
 
-def beyond_the_model(reason, *seeds):
-    known = pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
-    return [pytest.param(seed, marks=known) for seed in seeds]
-
-
 @pytest.mark.parametrize(
-    "seed",
-    [
-        *(18, 403, 407, 602, 686, 758, 806, 814, 884, 917, 952, 956, 987),
-        *beyond_the_model(
-            "10 Ω of ESR takes VOUT across the strings' knee in a step", 284, 835, 882
-        ),
-        *beyond_the_model("spare channels on VIN ask more than a 100 Ω source can give", 962),
-    ],
+    "seed", [18, 284, 403, 407, 602, 686, 758, 806, 814, 835, 882, 884, 917, 952, 956, 962, 987]
 )
 def test_the_laws_hold_on_an_extreme_board_that_broke_them(seed):
     scope = watch(random_document(seed, extreme=True))

@@ -52,13 +52,14 @@ module properties (
     wire shutdown = i_uvlo || !i_en;
 
     // An input acts on the second clock edge after the one that samples it.
-    reg [1:0] shutdown_sw = 2'b11, osc_low = 0;
+    reg [1:0] shutdown_sw = 2'b11, osc_low = 0, in_ovp = 0;
     wire reset = shutdown_sw[1];
     reg was_reset = 1, was_running = 0;
     reg [2:0] was_state = OFF;
     reg [`CHANNELS-1:0] was_open = 0, was_short = 0;
     always @(posedge i_clk_sw) begin
         shutdown_sw <= {shutdown_sw[0], shutdown};
+        in_ovp <= {in_ovp[0], i_ovp};
         osc_low <= {osc_low[0], i_osc_low && `OSC_PIN};
         {was_reset, was_running, was_state} <= {reset, o_running, o_state};
         {was_open, was_short} <= {o_mark_open, o_mark_short};
@@ -92,7 +93,7 @@ module properties (
         );
 
         // A short mark appears only after the sink has conducted with its pin high for the full
-        // count, with no reset and no conducting, healthy clock in between.
+        // count outside OVP, with no reset and no conducting, healthy clock in between.
         reg [1:0] on = 0, high = 0;
         reg [$clog2(`SHORT_CLOCKS + 2)-1:0] count = 0;
         reg was_full = 0;
@@ -102,7 +103,7 @@ module properties (
             high <= {high[0], i_pin_high[n]};
             was_full <= full;
             if (reset || (on[1] && !high[1])) count <= 0;
-            else if (on[1] && !full) count <= count + (osc_low[1] ? 2 : 1);
+            else if (on[1] && !full && !in_ovp[1]) count <= count + (osc_low[1] ? 2 : 1);
         end
         assign marked_early[n] = o_mark_short[n] && !was_short[n] && !was_full;
     end
@@ -119,19 +120,20 @@ module properties (
 
 `ifdef MIX_DIMMING
     reg [1:0] shutdown_dim = 2'b11;
-    reg [7:0] phase = 255;
+    // It counts as the resampler does, so that induction can merge the two.
+    reg [8:0] phase = 256;
     reg was_chopping = 0, was_lit = 0, had_duty = 0;
     wire chopping = o_running && o_amplitude == 256;
     always @(posedge i_clk_dim) begin
         shutdown_dim <= {shutdown_dim[0], shutdown};
-        phase <= shutdown_dim[1] ? 255 : phase + 1;
+        phase <= shutdown_dim[1] ? 256 : phase == 256 ? 1 : phase + 1;
         {was_chopping, was_lit, had_duty} <= {chopping, o_dim_on, o_duty_code != 0};
     end
 
     // The resampler's period is 256 clocks: while chopping, the light is on at every 256th clock
     // unless the duty is 0, and comes on at no other.
     wire came_on = was_chopping && !was_lit && o_dim_on;
-    assign broken_constant_period = chopping && (phase == 0 ? had_duty && !o_dim_on : came_on);
+    assign broken_constant_period = chopping && (phase == 1 ? had_duty && !o_dim_on : came_on);
     assign reached_chopping = chopping && came_on;
 `else
     assign broken_constant_period = 0;

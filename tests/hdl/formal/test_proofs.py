@@ -82,7 +82,7 @@ def test_the_small_designs_pass_until_they_are_broken(small_verilog, tmp_path, c
         (LATCHING, "(state == 3'b100)));", "(state >= 3'b100)));", "boost_off_in_faults"),
         (LATCHING, "(~mark_open) & ", "", "marked_sink_off"),
         (RECOVERING, "probe_wait == 7", "probe_wait >= 3", "marked_sink_off"),
-        (LATCHING, "+ 1) >= 4", "+ 1) >= 3", "full_short_count"),
+        (LATCHING, "stride) >= 4", "stride) >= 3", "full_short_count"),
         (LATCHING, "may_recover = 1'b0", "may_recover = running", "marks_hold"),
         (LATCHING, "(state == 3'b110) || (ovp_low", "(ovp_low", "faults_hold"),
     ],
