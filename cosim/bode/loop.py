@@ -14,7 +14,7 @@ from cosim.scenario.model import Scenario
 
 FORMAT = 1
 LEAST_PHASE_MARGIN = 30.0
-LEAST_GAIN_MARGIN = 3.0
+LEAST_GAIN_MARGIN = 6.0
 STABILITY = {"stable": True, "marginal": True, "unstable": False}
 OPERATING_POINT = ("vin_mean", "vout_mean", "i_led_mean", "il_peak", "switch_duty", "vcomp_mean")
 
