@@ -19,6 +19,8 @@ from cosim.trace.thinner import Thinner
 ONLY_IN_ZOOM = ("gate", "vsw")
 INTERVALS = (10e-6, 20e-6, 50e-6, 100e-6)
 MOST_INTERVALS = 400
+BATCH = 100_000
+"""Points to collect before passing them on, which costs little per point but much per call."""
 
 
 class Sink(Protocol):
@@ -64,6 +66,7 @@ class Tracer(Listener):
         self.spans = [self._exact] if self._exact[1] else []
         self.wants_rtl = detail == "rtl"
         self._thinners: dict[str, Thinner] = {}
+        self._waiting = 0
         self._latest: dict[str, float] = {}
 
     def begin(self, machine: Machine) -> None:
@@ -78,24 +81,25 @@ class Tracer(Listener):
             self._thinners[signal.name] = Thinner(joined, self._sink.resolution(signal))
 
     def feed(self, block: Block) -> None:
-        for signal in self._signals:
-            for changes in self._points(signal, block):
-                self._thinners[signal.name].add(changes)
-        for name, changes in block.rtl.items():
+        points = [
+            (each.name, found) for each in self._signals for found in self._points(each, block)
+        ]
+        for name, changes in (*points, *block.rtl.items()):
             self._thinners[name].add(changes)
+            self._waiting += len(changes.times)
 
         # A point is final once the next of its signal is known.
+        latest = block.means if self.interval else block.steps
         if block.end == self._end:
             self._release(NEVER)
             self._sink.end(self._end)
-        elif not self.interval:
-            self._release(int(block.steps[-1, col.TIME]))
-        elif len(block.means):
-            self._release(int(block.means[-1, col.TIME]))
+        elif self._waiting >= BATCH and len(latest):
+            self._release(int(latest[-1, col.TIME]))
 
     def _release(self, before: int) -> None:
         taken = {name: thinner.take(before) for name, thinner in self._thinners.items()}
         self._sink.write({name: changes for name, changes in taken.items() if len(changes.times)})
+        self._waiting = 0
 
     def _points(self, signal: Signal, block: Block) -> Iterator[Changes]:
         name, (start, end) = signal.name, self._exact

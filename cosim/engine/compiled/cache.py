@@ -1,13 +1,14 @@
 """Where builds are kept. Each is named by a hash of its sources, so an edit always takes effect."""
 
+import ctypes
 import hashlib
 import os
+import platform
 import sys
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-from filelock import FileLock
 
 from cosim.errors import InputError
 
@@ -18,24 +19,38 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "ledsim"
 
 
-def build_folder(kind: str, *ingredients: object) -> Path:
-    digest = hashlib.sha256(repr(ingredients).encode()).hexdigest()
-    return cache_folder() / f"{kind}-{digest[:20]}"
-
-
-@contextmanager
-def building(folder: Path) -> Iterator[None]:
-    """Keep other processes out of a build. They wait, and then find it done."""
+def cached_library(
+    kind: str, doing: str, sources: Callable[[], object], build: Callable[[Path], Path]
+) -> ctypes.CDLL:
+    """Load the shared library for what `sources()` gives, calling `build(scratch)` if need be."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / "lock"):
-            yield
+        while not (library := _named_for(kind, sources())).is_file():
+            with _alone_with(library) as scratch:
+                if not library.is_file():
+                    print(f"ledsim: {doing}, once, for the compiled engine ...", file=sys.stderr)
+                    built = build(scratch)
+                    # Sources that were edited meanwhile may be half in it.
+                    if library == _named_for(kind, sources()):
+                        os.replace(built, library)
+        return ctypes.CDLL(str(library))
     except OSError as error:
         raise InputError(
-            f"cannot build the compiled engine in {folder}: {error.strerror or error}. "
-            "Name a folder with room in LEDSIM_CACHE, or use --engine myhdl."
+            f"cannot keep the compiled engine in {cache_folder()}: {error.strerror or error}. "
+            "Empty that folder, name another in LEDSIM_CACHE, or use --engine myhdl."
         ) from error
 
 
-def announce(step: str) -> None:
-    print(f"ledsim: first use of the compiled engine, {step} ...", file=sys.stderr, flush=True)
+def _named_for(kind: str, sources: object) -> Path:
+    digest = hashlib.sha256(repr((sources, sys.platform, platform.machine())).encode())
+    return cache_folder() / f"{kind}-{digest.hexdigest()[:20]}.so"
+
+
+@contextmanager
+def _alone_with(library: Path) -> Iterator[Path]:
+    """Wait for any other process that is building this library, then yield a scratch folder."""
+    from filelock import FileLock
+
+    library.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(library.with_suffix(".lock"))
+    with lock, tempfile.TemporaryDirectory(dir=library.parent) as scratch:
+        yield Path(scratch)

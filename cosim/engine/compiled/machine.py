@@ -7,9 +7,11 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, cast
 
+import numpy as np
+
 from cosim.engine.block import Changes
-from cosim.engine.compiled.kernel import DIGITAL_FUNCTION, LAYOUT, compiled_loop
-from cosim.engine.compiled.library import controller_library
+from cosim.engine.compiled.controllers import controller_library
+from cosim.engine.compiled.kernel import ENTRY, LAYOUT, loop_library
 from cosim.engine.compiled.records import RecordView, as_record
 from cosim.engine.state import Buffers, Simulation
 from hdl.config import Config
@@ -20,27 +22,30 @@ _AT_REST = as_record(Simulation(), LAYOUT)
 @cache
 def _load(config: Config) -> tuple[ctypes.CDLL, Any]:
     with ThreadPoolExecutor(1) as beside:
-        path = beside.submit(controller_library, config)
-        loop = compiled_loop()
-        library = ctypes.CDLL(str(path.result()))
-    library.open_board.argtypes = [ctypes.c_void_p, ctypes.c_int64]
-    library.open_board.restype = ctypes.c_int64
-    library.close_board.argtypes = [ctypes.c_int64]
+        controllers = beside.submit(controller_library, config)
+        loop = getattr(loop_library(), ENTRY)
+        library = controllers.result()
+    pointer = ctypes.c_void_p
+    loop.argtypes, loop.restype = [pointer] * (len(Buffers._fields) + 4), None
+    library.open_board.argtypes, library.open_board.restype = [pointer, ctypes.c_int64], pointer
+    library.close_board.argtypes, library.close_board.restype = [pointer], None
     return library, loop
 
 
 class CompiledMachine:
-    block_span = 20_000_000_000
+    block_span = 50_000_000_000
 
     def __init__(self, config: Config, chips: int) -> None:
         self._library, self._loop = _load(config)
         self._state = _AT_REST.copy()
         self.sim = cast(Simulation, RecordView(self._state))
-        self._digital = DIGITAL_FUNCTION(("digital", self._library))
         self._handle = self._library.open_board(self._state["ports"].ctypes.data, chips)
 
     def run(self, buffers: Buffers) -> None:
-        self._loop(self._state, buffers, self._digital, self._handle)
+        assert all(table.flags.c_contiguous and table.dtype == np.float64 for table in buffers)
+        shapes = np.array([size for table in buffers for size in table.shape], dtype=np.int64)
+        addresses = [array.ctypes.data for array in (self._state, *buffers, shapes)]
+        self._loop(*addresses, self._library.digital, self._handle)
 
     def rtl_widths(self) -> dict[str, int]:
         return {}

@@ -1,11 +1,14 @@
-"""Finding Verilator and a C++ compiler."""
+"""Finding and running Verilator and a C++ compiler."""
 
 import importlib.util
 import os
 import shlex
 import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+
+from cosim.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -33,3 +36,28 @@ def find_compiler() -> list[str] | None:
         if words and shutil.which(words[0]):
             return words
     return None
+
+
+def verilate(arguments: list[str], folder: Path) -> str:
+    verilator = find_verilator()
+    assert verilator
+    root = {"VERILATOR_ROOT": str(verilator.root)} if verilator.root else {}
+    return _run([str(verilator.program), *arguments], folder, root)
+
+
+def compile_with(arguments: list[str], folder: Path) -> None:
+    compiler = find_compiler()
+    assert compiler
+    _run([*compiler, *arguments], folder, {})
+
+
+def _run(command: list[str], folder: Path, settings: dict[str, str]) -> str:
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | settings, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise InputError(
+            f"{Path(command[0]).name} could not build the compiled engine. Use --engine myhdl, "
+            f"or mend this:\n{done.stderr.strip()[-1500:]}"
+        )
+    return done.stdout

@@ -98,7 +98,9 @@ def test_a_swapped_divider_gets_two_practical_resistors():
 
 
 def test_no_source_is_offered_past_the_input_rating():
-    message = only_advice(run(board={"source_r": 20, "r_iset": "31k", "r_ovp_high": "360k"}), "supply_collapse")
+    message = only_advice(
+        run(board={"source_r": 20, "r_iset": "31k", "r_ovp_high": "360k"}), "supply_collapse"
+    )
     assert "source above" not in message
     assert_fully_lit(run(board={"source_r": figure(message, "source_r under", "Ω")}))
 

@@ -127,6 +127,7 @@ def test_bytes_depend_neither_on_block_size_nor_on_the_title(tmp_path, monkeypat
     made = scenario("MP3389", "1ms", trace={"zoom": ["0.6ms", "0.805ms"]})
     first = write(tmp_path, made, detail, "myhdl")[0].file(".vcd").read_bytes()
     monkeypatch.setattr(ReferenceMachine, "block_span", 7_000_000)
+    monkeypatch.setattr("cosim.trace.tracer.BATCH", 1)
     job, _ = write(tmp_path, replace(made, title="$end $var"), detail, "myhdl")
     assert job.file(".vcd").read_bytes() == first
 
