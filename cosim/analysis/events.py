@@ -102,7 +102,7 @@ class EventLog(Listener):
         if "otp" in changed and powered and not now["otp"]:
             yield "thermal_recovery", f"The die cooled to {now['tj']:.0f} °C, so the chip restarts."
         if "analog_mode" in changed and powered:
-            duty = f"The last window's duty was {100 * now['duty_code'] / FULL_CODE:.1f} %"
+            duty = f"The duty was measured at {100 * now['duty_code'] / FULL_CODE:.1f} %"
             if now["analog_mode"]:
                 yield "analog_dimming", f"{duty}: dimming by amplitude."
             else:

@@ -131,7 +131,7 @@ class Inspector:
                     message = _never_crosses("The PWM", name, drive, (rising, falling))
                     yield Notice("pwm_never_crosses", f"{message} Widen its swing.")
         for (name, drive), played in self.stimulus.playbacks.items():
-            if played.thresholds and not len(played.edges()[0]):
+            if played.thresholds and not played.crosses:
                 what = f"{drive.file.name}, channel {drive.capture.channel},"
                 message = _never_crosses(what, name, drive, played.thresholds)
                 mend = " Check the probe's scale, or give threshold." if played.joined else ""

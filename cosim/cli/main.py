@@ -64,6 +64,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"ledsim: {error}", file=sys.stderr)
         return REFUSED
+    except MemoryError:
+        print("ledsim: out of memory. Use a shorter capture, or allow more.", file=sys.stderr)
+        return REFUSED
     except KeyboardInterrupt:
         print("ledsim: interrupted", file=sys.stderr)
         return INTERRUPTED

@@ -14,6 +14,7 @@ from cosim.scenario.drives import LOGIC_HIGH, Recording
 
 FINEST_ANALOG_STEP = 200e-9
 MOST_POINTS_PER_SECOND = 20e6
+MOST_EDGES_READ = 2_000_000
 GLITCH_SHARE, LONGEST_GLITCH = 0.1, 2e-6
 """A pulse under this share of its kind, and this short, is played but not counted as a period."""
 
@@ -30,7 +31,16 @@ class Playback:
     period: float
     thresholds: tuple[float, float] | None
 
-    def edges(self) -> tuple[Floats, Flags]:
+    @cached_property
+    def crosses(self) -> bool:
+        """Whether the pin's logic level ever changes; always so for an input that has none."""
+        if self.thresholds is None:
+            return True
+        rising, falling = self.thresholds
+        high = self.values >= rising
+        return bool(np.any(self.values <= falling) if high[0] else high.any())
+
+    def _edges(self) -> tuple[Floats, Flags]:
         """Return when the pin's logic level changes, and whether each is a rise."""
         if self.thresholds is None:
             return np.empty(0), np.empty(0, dtype=bool)
@@ -38,24 +48,27 @@ class Playback:
         high = self.values >= rising
         decided = high | (self.values <= falling)
         decided[0] = True
-        certain = np.flatnonzero(decided)
-        after = certain[1:][high[certain[1:]] != high[certain[:-1]]]
+        levels = high[decided]
+        changes = np.zeros(len(high), dtype=bool)
+        changes[decided] = np.append(False, levels[1:] != levels[:-1])
+        after = np.flatnonzero(changes)[:MOST_EDGES_READ]
         if not self.joined:
             return self.times[after], high[after]
-        levels = np.where(high[after], rising, falling)
-        return _crossings(self.times, self.values, after, levels), high[after]
+        crossed = np.where(high[after], rising, falling)
+        return _crossings(self.times, self.values, after, crossed), high[after]
 
     @cached_property
     def reading(self) -> tuple[float, float] | None:
         """The frequency and duty that the pin sees over whole periods, if there is one."""
-        times, rises = self.edges()
+        times, rises = self._edges()
         for level in (True, False):
             times, rises = _without_glitches(times, rises, level)
         at = np.flatnonzero(rises)
         if len(at) < 2:
             return None
         periods = np.diff(times[at])
-        typical = _typical(periods)
+        # By count, so that a long rest in a fade is not taken for the period.
+        typical = np.sort(periods)[len(periods) // 2]
         regular = periods[(periods > typical / 1.25) & (periods < typical * 1.25)]
         high_time = np.sum(times[at[:-1] + 1] - times[at[:-1]])
         return float(1 / regular.mean()), float(high_time / periods.sum())
@@ -97,7 +110,8 @@ def playback(recording: Recording, pin: str, part: Part, chip: Chip) -> Playback
             thresholds = ((chip.ramp_low + chip.ramp_high) / 2,) * 2
         keep = _worth_keeping(times, values, thresholds, reads_volts)
         first = np.interp(recording.start, times, values)
-        times, values = times[keep], values[keep]
+        if not keep.all():
+            times, values = times[keep], values[keep]
     else:
         threshold = 0.5 if recording.threshold is None else recording.threshold
         high = values >= threshold

@@ -140,7 +140,7 @@ def pin_drive(value: object, info: ValidationInfo) -> Drive:
     word = fold_word(value)
     if word in PIN_WORDS:
         return PIN_WORDS[word]
-    if word and word.isalpha():
+    if word and word[0].isalpha():
         raise InputError(f"{value!r} is neither a level nor a voltage. {suggest(word, PIN_WORDS)}")
     return Level(bounded(value, "V", LOWEST_PIN, HIGHEST_VOLTAGE))
 

@@ -32,6 +32,8 @@ def load(path: str | Path, overrides: Mapping[str, object] | None = None) -> Sce
 def read_document(file: Path) -> dict[str, object]:
     """Return a scenario file's keys and values, not yet validated."""
     text = read_text(file, LARGEST_FILE)
+    # Text that was pasted from a web page has no-break spaces, which TOML does not take as spaces.
+    text = re.sub("[\u00a0\u2009\u202f]", " ", text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

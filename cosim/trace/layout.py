@@ -17,14 +17,15 @@ WAVES_WIDTH = 840
 """Pixels that are left for the waves beside the names and the hierarchy."""
 
 GROUPS = {
-    "Supply": ("vin", "en", "uvlo", "vfault_on", "state_name", "state2"),
-    "Boost": ("vout", "il", "vcomp", "gate"),
+    "Control": (
+        "en", "uvlo", "vfault_on", "state_name", "state2", "ovp", "mark_open", "mark_short", "otp",
+    ),
+    "Boost": ("vin", "vout", "il", "vcomp", "gate", "tj"),
     "Dimming": ("pwm", "v_pwmo", "v_ramp", "duty_code", "analog_mode", "dim_on"),
     "Strings": (),
-    "Protection": ("ovp", "mark_open", "mark_short", "otp", "tj"),
-}
-EXTRA_ROWS = {"vout": 3, "il": 2}
-COLOURS = {"V": GTKWColor.yellow, "A": GTKWColor.blue, "°C": GTKWColor.orange}
+}  # fmt: skip
+EXTRA_ROWS = {"vout": 2, "il": 2}
+COLOURS = {"V": GTKWColor.yellow, "A": GTKWColor.green, "°C": GTKWColor.orange}
 
 
 def strings_of_interest(scenario: Scenario) -> list[int]:

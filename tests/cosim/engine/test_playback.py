@@ -65,6 +65,12 @@ def test_glitches_do_not_change_the_frequency_that_is_read(tmp_path):
     assert result.captures[0].frequency == pytest.approx(2000, rel=1e-3)
 
 
+def test_long_rests_do_not_change_the_frequency_that_is_read(tmp_path):
+    bursts = [row for second in range(3) for row in square(5, offset=second)]
+    result = run(start={"pwm": logic_file(tmp_path, bursts)})
+    assert result.captures[0].frequency == pytest.approx(2000)
+
+
 def test_analog_capture_meets_the_pins_own_thresholds(tmp_path):
     result = run(start={"pwm": triangle(tmp_path, 2.0)}, detail="averaged")
     assert edges(result)[0][:2] == pytest.approx([1.5 / 4 * 1e-3, (1 - 0.4 / 4) * 1e-3], rel=1e-6)

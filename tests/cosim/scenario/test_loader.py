@@ -34,6 +34,12 @@ def test_encodings_and_line_ends_change_nothing(file, encoding, newline):
     assert cosim.load(file) == clean
 
 
+def test_no_break_spaces_change_nothing(file):
+    clean = cosim.load(file)
+    file.write_text(TEXT.replace(" ", "\u00a0"), encoding="utf-8")
+    assert cosim.load(file) == clean
+
+
 @pytest.mark.parametrize(
     ("line", "mend"),
     [("l = 10uH", "in quotes"), ("l = “10uH”", "straight quotes"), ('l = "C:\\data"', "path")],
