@@ -1,4 +1,4 @@
-"""The docs against the product: their examples run, their links lead somewhere, their lists are whole."""
+"""The docs against the product: examples run, links lead somewhere and lists are whole."""
 
 import os
 import re
@@ -34,7 +34,7 @@ def examples(path):
 @needs("iverilog", "ghdl", "yosys", "ngspice")
 @pytest.mark.parametrize("path", [*filter(examples, PAGES)], ids=lambda path: path.name)
 def test_examples_run(path, tmp_path):
-    """`sh` and `python` blocks run in page order. A `toml` block that starts with its name is saved."""
+    """`sh` and `python` blocks run in order. A `toml` block that starts with a name is saved."""
     command = tmp_path / "bin" / "ledsim"
     command.parent.mkdir()
     command.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m cosim "$@"\n')

@@ -17,7 +17,8 @@ from tests.support import needs_compiled
 
 NAMES = list(shipped_scenarios())
 FIELD_FAILURES = {
-    "dark_panel", "mpq3386_warm_dropout", "battery_flicker", "dark_step", "whine", "start_overshoot",
+    "dark_panel", "mpq3386_warm_dropout", "battery_flicker",
+    "dark_step", "whine", "start_overshoot",
 }  # fmt: skip
 
 

@@ -54,6 +54,15 @@ def test_the_supply_current_is_quiescent_when_dark_and_under_a_microamp_in_shutd
 
 
 @every_part
+def test_soft_start_paces_comp_even_when_its_capacitor_would_not(part):
+    scope = observe(part, 4 * MS, "vcomp", board={"c_comp": "1nF", "c_out": "470uF"})
+    (soft,), (run,) = scope.entered("SOFT_START"), scope.entered("RUN")
+    for share in (0.25, 0.5, 0.75):
+        ceiling = 0.9 + share * (2.9 - 0.9)
+        assert scope["vcomp"](soft, soft + share * (run - soft)).max() == approx(ceiling, abs=0.04)
+
+
+@every_part
 @pytest.mark.parametrize("vin", [8, 24])
 def test_start_up_is_checked_then_soft_and_does_not_overshoot(part, vin):
     figures = FIGURES[part]

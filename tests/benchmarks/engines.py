@@ -45,7 +45,9 @@ def speed(folder, compiled):
         results[f"myhdl, {duty}"] = cost(folder, "myhdl", duty, 0.02, repeats=2)[:2]
     for duty in DUTIES:
         results[f"compiled, {duty}"] = cost(folder, "compiled", duty, 1.0)[:2] if compiled else None
-    baseline = results["ngspice, 100%"]
+    # Before and after, keeping the better, as a shared machine's speed drifts.
+    if baseline := results["ngspice, 100%"]:
+        baseline = results["ngspice, 100%"] = min(baseline, peers.ngspice())
     rows = [["simulator", "CPU s per simulated s", "times ngspice", "VOUT"]]
     for name, result in results.items():
         if result is None:

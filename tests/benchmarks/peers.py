@@ -1,4 +1,4 @@
-"""Other simulators on the reference board. Each gives CPU seconds per simulated second, and VOUT."""
+"""Other simulators on the reference board. Each gives CPU time per simulated time, and VOUT."""
 
 import re
 import resource

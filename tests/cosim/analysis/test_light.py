@@ -20,7 +20,7 @@ def test_flicker_of_a_sine():
 
 @pytest.mark.parametrize("duty", [0.01, 0.25, 0.9])
 def test_flicker_of_a_square_wave(duty):
-    light = (MIDDLES * 500 % 1 < duty) * 1.0
+    light = (duty > MIDDLES * 500 % 1) * 1.0
     assert flicker(EDGES, light) == pytest.approx((100, 1 - duty, 500))
 
 

@@ -5,6 +5,8 @@ from tests.support import needs_compiled, run
 
 pytestmark = needs_compiled
 
+TALL_STRINGS = {"leds": {"series": 15}, "board": {"r_ovp_high": "470k"}}
+
 
 @pytest.mark.parametrize("part", part_names())
 def test_reference_board_draws_no_warning(part):
@@ -37,7 +39,7 @@ def pwm(freq, duty=0.5, **keys):
         ("MP3387A", {"leds": {"series": 3}}, "vin_above_strings", ["9.8 V"]),
         ("MP3387A", {"start": {"tj": 140}}, "tj_range", ["140", "125"]),
         ("MP3387A", {"start": {"vin": 6}, "board": {"r_iset": "20k"}}, "current_limit", ["2.5 A"]),
-        ("MP3387A", {"leds": {"series": 15}, "board": {"r_ovp_high": "470k"}}, "vout_range", ["45 V"]),
+        ("MP3387A", TALL_STRINGS, "vout_range", ["45 V"]),
         ("MP3387A", {"event": [{"at": "3ms", "diode": "open"}]}, "sw_abs_max", ["no diode"]),
     ],
 )  # fmt: skip
