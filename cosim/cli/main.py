@@ -5,11 +5,13 @@ Only the chosen one is imported, which keeps `ledsim --help` instant.
 """
 
 import argparse
+import gc
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from cosim.errors import InputError
 
@@ -30,6 +32,19 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 
+def _import_command(name: str) -> ModuleType:
+    """Modules last as long as the process, so the collector need not search them, then or later."""
+    full_name = f"cosim.cli.{name}"
+    if full_name not in sys.modules:
+        gc.disable()
+        try:
+            import_module(full_name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[full_name]
+
+
 def build_parser(command: str | None) -> argparse.ArgumentParser:
     """Return the parser, with the arguments of `command` filled in."""
     parser = argparse.ArgumentParser(
@@ -44,7 +59,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
             name, help=summary, description=description, allow_abbrev=False
         )
         if name == command:
-            module = import_module(f"cosim.cli.{name}")
+            module = _import_command(name)
             module.add_arguments(subparser)
             subparser.set_defaults(handler=module.run)
     return parser
