@@ -17,7 +17,7 @@ from analog.compensation import charge_comp, comp_voltage
 from analog.error_amplifier import output_current, wants_energy
 from analog.loads import solve_loads
 from analog.modulator import time_to_comp, turn_off_time, wants_pulse
-from analog.numerics import PICOSECOND, picoseconds
+from analog.numerics import PICOSECOND, delay_ps
 from analog.pin import level
 
 MOST_LOAD_PASSES = 3
@@ -126,7 +126,7 @@ def step(circuit: Circuit, until: int) -> None:
         longest = (end - circuit.now) * PICOSECOND
         seconds = time_to_empty(boost, vout, longest)
         if seconds < longest:
-            end = min(end, circuit.now + picoseconds(seconds))
+            end = min(end, circuit.now + delay_ps(seconds))
             empties = True
 
     seconds = (end - circuit.now) * PICOSECOND

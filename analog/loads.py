@@ -6,7 +6,7 @@ from analog.circuit import Circuit, Driver
 from analog.compensation import set_clamps
 from analog.disconnect import update_disconnect
 from analog.error_amplifier import NO_FEEDBACK, hold_vout
-from analog.numerics import picoseconds
+from analog.numerics import delay_ps
 from analog.sink import UNBOUNDED, set_current
 
 MOSFET_BIAS_LIMIT = 15.0
@@ -66,7 +66,7 @@ def solve_loads(circuit: Circuit, vout: float) -> None:
 
     circuit.longest_step = circuit.ringing_step
     if bank.current > 0.0:
-        droop_step = picoseconds(MOST_DROOP * circuit.boost.c / bank.current)
+        droop_step = delay_ps(MOST_DROOP * circuit.boost.c / bank.current)
         circuit.longest_step = min(circuit.ringing_step, max(droop_step, circuit.shortest_step))
 
     for chip in range(bank.chip_count):

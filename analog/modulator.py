@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from analog.numerics import PICOSECOND, picoseconds, settled_share
+from analog.numerics import PICOSECOND, delay_ps, settled_share
 
 
 @dataclass(slots=True)
@@ -57,7 +57,7 @@ def turn_off_time(
     mean_slope = il_slope * settled_share(z) / z if z > 0.0 else il_slope
     crossing = time_to_comp(modulator, now, il, mean_slope, vcomp_then)
     start = modulator.cycle_start
-    off = min(max(now + picoseconds(crossing), start + modulator.min_on), start + modulator.max_on)
+    off = min(max(now + delay_ps(crossing), start + modulator.min_on), start + modulator.max_on)
 
     modulator.limited = False
     headroom = modulator.current_limit - il
@@ -67,7 +67,7 @@ def turn_off_time(
             wait = headroom / il_slope
             if decay_rate > 0.0:
                 wait = -math.log1p(-wait * decay_rate) / decay_rate
-        limit = max(now + picoseconds(wait), start + max(modulator.blanking, modulator.min_on))
+        limit = max(now + delay_ps(wait), start + max(modulator.blanking, modulator.min_on))
         if limit <= off:
             modulator.limited = True
             return limit

@@ -8,7 +8,11 @@ NEVER = 1 << 62
 LONGEST_WAIT = 1e6
 
 
-def picoseconds(seconds: float) -> int:
+def to_ps(seconds: float) -> int:
+    return round(seconds * PS_PER_SECOND)
+
+
+def delay_ps(seconds: float) -> int:
     """Round a delay up to whole picoseconds, and to at least one, so that time moves on."""
     if seconds < PICOSECOND:
         return 1

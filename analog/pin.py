@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from analog.comparator import Comparator, compare
-from analog.numerics import NEVER, PICOSECOND, picoseconds
+from analog.numerics import NEVER, PICOSECOND, delay_ps
 
 
 @dataclass(slots=True)
@@ -27,9 +27,9 @@ def drive_pin(pin: Pin, now: int, value: float, slope: float) -> None:
     compare(pin.logic, value)
     pin.flips_at = NEVER
     if pin.logic.high and slope < 0.0:
-        pin.flips_at = now + picoseconds((pin.logic.falling - value) / slope)
+        pin.flips_at = now + delay_ps((pin.logic.falling - value) / slope)
     elif not pin.logic.high and slope > 0.0:
-        pin.flips_at = now + picoseconds((pin.logic.rising - value) / slope)
+        pin.flips_at = now + delay_ps((pin.logic.rising - value) / slope)
 
 
 def flip_if_due(pin: Pin, now: int) -> None:

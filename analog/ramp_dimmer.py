@@ -7,7 +7,7 @@ PWMO, which the PWMI pin drives through a resistor unless something outside does
 
 from dataclasses import dataclass
 
-from analog.numerics import NEVER, PICOSECOND, picoseconds, settled_share
+from analog.numerics import NEVER, PICOSECOND, delay_ps, settled_share
 
 
 @dataclass(slots=True)
@@ -69,4 +69,4 @@ def compare_with_ramp(dimmer: RampDimmer, now: int, control: float, control_slop
     dimmer.on = above != dimmer.inverted
     closing = ramp_slope - control_slope
     if closing != 0.0 and above == (closing > 0.0):
-        dimmer.looks_again_at = min(dimmer.looks_again_at, now + picoseconds(gap / closing))
+        dimmer.looks_again_at = min(dimmer.looks_again_at, now + delay_ps(gap / closing))

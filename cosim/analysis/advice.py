@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from analog.numerics import PICOSECOND
+from analog.numerics import PICOSECOND, to_ps
 from cosim.analysis.settled import final_pwm, light_period, mixes_at_end
 from cosim.analysis.summary import Notice
 from cosim.analysis.symptoms import RUN, Symptoms
 from cosim.analysis.wording import show
 from cosim.engine import columns as col
-from cosim.engine.bench import switching_frequency, to_ps
+from cosim.engine.bench import switching_frequency
 from cosim.engine.stimulus import Stimulus
 from cosim.parts import Chip
 from cosim.scenario.board import Board

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from analog.numerics import to_ps
 from cosim.analysis.summary import Check, rounded
 from cosim.analysis.window import Window, is_stepped
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block
 from cosim.engine.session import Listener
 from cosim.scenario.expect import EDGE_UNITS, Expectation

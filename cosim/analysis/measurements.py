@@ -3,11 +3,10 @@
 import numpy as np
 
 from analog.boost import stored_energy
-from analog.numerics import PICOSECOND
+from analog.numerics import PICOSECOND, to_ps
 from cosim.analysis.light import audible_rms, flicker, matching
 from cosim.analysis.summary import rounded
 from cosim.analysis.window import Window
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block, Floats
 from cosim.engine.session import Listener, Session
 from cosim.scenario.model import Scenario

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from analog.numerics import PICOSECOND
 from cosim.analysis.summary import Notice
-from cosim.engine.bench import logic_thresholds, switching_frequency
+from cosim.engine.bench import switching_frequency
 from cosim.engine.state import Peaks
 from cosim.engine.stimulus import Stimulus
 from cosim.parts import Chip
@@ -124,7 +124,7 @@ class Inspector:
             yield Notice("en_floating", f"{part.name}'s EN must not float. It is taken as low.")
 
     def _swings(self) -> Iterator[Notice]:
-        for name, (rising, falling) in logic_thresholds(self.chip).items():
+        for name, (rising, falling) in self.chip.logic_thresholds().items():
             for drive in self._drives(name):
                 levels = _levels(drive)
                 if isinstance(drive, Pwm) and (max(levels) < rising or min(levels) > falling):

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analog.numerics import PICOSECOND
+from analog.numerics import PICOSECOND, to_ps
 from cosim.bode.conditions import Conditions
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block, Pieces
 from cosim.engine.machine import Machine
 from cosim.engine.session import Listener

@@ -5,12 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from analog.numerics import PICOSECOND
+from analog.numerics import PICOSECOND, to_ps
 from cosim.analysis.summary import Summary
 from cosim.analysis.wording import show
 from cosim.bode.conditions import Conditions
 from cosim.engine import columns as col
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block, Floats
 from cosim.engine.machine import Machine
 from cosim.engine.session import Listener

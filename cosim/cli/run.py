@@ -5,11 +5,11 @@ import shlex
 from collections import Counter
 from collections.abc import Callable
 
+from analog.numerics import to_ps
 from cosim.analysis.summary import Summary, as_json, summary_document
 from cosim.cli import options, sampling
 from cosim.cli.results import print_overview, print_summary
 from cosim.cli.terminal import progress
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block
 from cosim.engine.session import Listener
 from cosim.errors import InputError

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from analog.circuit import AMBIENT, EN, MIX, PWM, PWMO_DRIVEN, Circuit
 from analog.comparator import Comparator, compare
 from analog.led import LedString
-from analog.numerics import PICOSECOND, PS_PER_SECOND
+from analog.numerics import PICOSECOND, to_ps
 from cosim.engine.state import Simulation
 from cosim.parts import Chip, Part
 from cosim.scenario.board import Board
@@ -26,10 +26,6 @@ GATE_RESISTANCE = 2.0
 PLATEAU_OVERDRIVE = 2.5
 
 
-def to_ps(seconds: float) -> int:
-    return round(seconds * PS_PER_SECOND)
-
-
 def switching_frequency(part: Part, chip: Chip, board: Board) -> float:
     """Return the frequency at which a board starts."""
     if part.osc_pin:
@@ -41,15 +37,6 @@ def channel_gain(chip: Chip, channel: int, channels: int) -> float:
     """Spread the sinks evenly over the mismatch, with the outermost last and the mean at 1."""
     rank = (channel % channels // 2 * 2 + 1) / max(channels - 1, 1)
     return 1.0 + chip.mismatch * min(rank, 1.0) * (1 if channel % 2 else -1)
-
-
-def logic_thresholds(chip: Chip) -> dict[str, tuple[float, float]]:
-    """Return the rising and falling threshold of each logic pin."""
-    return {
-        "en": (chip.en_high, chip.en_low),
-        "mix": (chip.mix_high, chip.mix_low),
-        "pwm": (chip.pwm_high, chip.pwm_low),
-    }
 
 
 def _set_thresholds(comparator: Comparator, rising: float, falling: float) -> None:
@@ -86,6 +73,7 @@ class Bench:
         for driver in circuit.drivers:
             if not driver.die.forced:
                 driver.die.tj = ambient
+        # A chip that is not fitted must never be the hottest.
         for driver in circuit.drivers[self.board.chips :]:
             driver.die.tj = -273.0
 
@@ -119,7 +107,7 @@ class Bench:
         sim, chip, part, board = self.sim, self.chip, self.scenario.part, self.board
         circuit = sim.circuit
         for name, index in (("en", EN), ("mix", MIX), ("pwm", PWM)):
-            _set_thresholds(circuit.inputs[index].logic, *logic_thresholds(chip)[name])
+            _set_thresholds(circuit.inputs[index].logic, *chip.logic_thresholds()[name])
         _set_thresholds(circuit.inputs[PWMO_DRIVEN].logic, 0.5, 0.5)
         _set_thresholds(circuit.inputs[AMBIENT].logic, math.inf, math.inf)
         _set_thresholds(circuit.osc, chip.osc_high, chip.osc_low)

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.engine.bench import logic_thresholds
 from cosim.engine.block import Floats
 from cosim.errors import InputError
 from cosim.parts import Chip, Part
@@ -102,7 +101,7 @@ def _crossings(
 def playback(recording: Recording, pin: str, part: Part, chip: Chip) -> Playback:
     capture = recording.capture
     times, values = capture.times, capture.values
-    thresholds = logic_thresholds(chip).get(pin)
+    thresholds = chip.logic_thresholds().get(pin)
     joined = not capture.logic and recording.threshold is None
     if joined:
         reads_volts = thresholds is None or (pin == "pwm" and not part.mix_dimming)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from analog.boost import stored_energy
-from analog.numerics import NEVER
+from analog.numerics import NEVER, to_ps
 from cosim.engine import columns as col
-from cosim.engine.bench import Bench, to_ps
+from cosim.engine.bench import Bench
 from cosim.engine.block import Block
 from cosim.engine.machine import Machine
 from cosim.engine.recorder import close_interval

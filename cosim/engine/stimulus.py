@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analog.circuit import AMBIENT, EN, MIX, PWM, PWMO, PWMO_DRIVEN, SOURCE
-from analog.numerics import NEVER, PICOSECOND, PS_PER_SECOND
+from analog.numerics import NEVER, PICOSECOND, PS_PER_SECOND, to_ps
 from cosim.engine import columns as col
-from cosim.engine.bench import to_ps
 from cosim.engine.playback import Playback, playback
 from cosim.parts import Chip
 from cosim.scenario.drives import Drive, Floating, Level, Pwm, Ramp, Recording

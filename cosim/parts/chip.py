@@ -78,6 +78,14 @@ class Chip:
     ramp_high: float
     pwmo_resistance: float
 
+    def logic_thresholds(self) -> dict[str, tuple[float, float]]:
+        """Return the rising and falling threshold of each logic pin."""
+        return {
+            "en": (self.en_high, self.en_low),
+            "mix": (self.mix_high, self.mix_low),
+            "pwm": (self.pwm_high, self.pwm_low),
+        }
+
     def switching_frequency(self, r_freq: float) -> float:
         """Return the frequency that a resistor sets, on a part without an OSC selection pin.
 

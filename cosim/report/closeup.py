@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from analog.numerics import to_ps
 from cosim.engine import columns as col
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block, Floats
 from cosim.engine.machine import Machine
 from cosim.engine.session import Listener

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analog.numerics import to_ps
 from cosim.analysis.window import is_stepped
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block, Floats, Pieces
 from cosim.engine.session import Listener
 from cosim.scenario.model import Scenario

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analog.numerics import PICOSECOND
+from analog.numerics import PICOSECOND, to_ps
 from cosim.analysis.window import is_stepped
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block, Floats
 from cosim.engine.session import Listener
 from cosim.signals import Signal

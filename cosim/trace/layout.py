@@ -5,7 +5,7 @@ import math
 
 from vcd.gtkw import GTKWColor, GTKWFlag, GTKWSave
 
-from cosim.engine.bench import to_ps
+from analog.numerics import to_ps
 from cosim.scenario.model import Scenario
 from cosim.signals import Kind, Signal
 from cosim.trace.tracer import traced_signals

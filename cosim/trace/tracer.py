@@ -5,10 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from analog.numerics import NEVER
+from analog.numerics import NEVER, to_ps
 from cosim.analysis.window import clipped, is_stepped
 from cosim.engine import columns as col
-from cosim.engine.bench import to_ps
 from cosim.engine.block import Block, Changes, Floats, Pieces
 from cosim.engine.machine import Machine
 from cosim.engine.session import Listener

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analog.numerics import PICOSECOND
+from analog.numerics import PICOSECOND, to_ps
 from cosim.analysis.window import is_stepped
-from cosim.engine.bench import to_ps
 from cosim.engine.session import Listener
 from cosim.execute import Setup, execute
 from hdl.states import STATE_NAMES
