@@ -11,7 +11,7 @@ class InputError(ValueError):
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the nearest of `choices`, or lists them if none is near."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
+    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
     if nearest:
         return f"Did you mean '{by_folded[nearest[0]]}'?"
     return f"Choose from: {', '.join(by_folded.values())}."

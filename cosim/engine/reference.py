@@ -2,7 +2,9 @@
 
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 import myhdl
 from myhdl import SignalType
@@ -30,7 +32,10 @@ class ReferenceMachine:
         self._clk_sw, self._clk_dim = bit(), bit()
         self._inputs: list[tuple[Ports, str, SignalType]] = []
         self._outputs: list[tuple[Ports, str, SignalType]] = []
-        controllers = [self._add_chip(config, chip) for chip in range(chips)]
+        # MyHDL reads the source of the whole call stack for each process that it makes. A new
+        # thread's stack is short, which saves as much time as a brief run takes.
+        with ThreadPoolExecutor(1) as shallow:
+            controllers = list(shallow.map(partial(self._add_chip, config), range(chips)))
         self._probe = RtlProbe(controllers, self.sim) if rtl else None
         self._pace = Pace(self._clk_sw)
         outputs = [signal for _, _, signal in self._outputs]
