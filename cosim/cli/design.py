@@ -99,7 +99,7 @@ def run(args: argparse.Namespace) -> int:
     trials: list[Trial] = []
     with progress("simulating", len(request.supplies)) as show_done:
         for vin in request.supplies:
-            trials.append(try_design(text, vin, Setup(args.engine)))
+            trials.append(try_design(text, vin, request.vout, Setup(args.engine)))
             show_done(len(trials))
     findings = _findings(trials)
     header = [f"# {line}\n" for each in findings for line in textwrap.wrap(each, 98)]

@@ -12,6 +12,7 @@ from cosim.design.series import E12, E96, at_least, at_most, nearest
 from cosim.design.sizing import choose_stage
 from cosim.design.stage import Stage
 from cosim.errors import InputError
+from cosim.parts import chip_at
 from cosim.scenario.board import Board
 from cosim.scenario.validate import validate
 from hdl.config import SOFT_START_STEPS
@@ -35,6 +36,11 @@ class Design:
     @property
     def ovp_level(self) -> float:
         return self.request.chip.ovp_rising * (1 + self.r_ovp_high / self.reference.r_ovp_low)
+
+    @property
+    def lowest_ovp_level(self) -> float:
+        lowest = chip_at(self.request.part, "min").ovp_rising
+        return self.ovp_level * lowest / self.request.chip.ovp_rising
 
     @property
     def vcc_tied(self) -> bool:

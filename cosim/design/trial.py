@@ -15,6 +15,7 @@ from cosim.scenario.validate import validate
 
 LEAST_PHASE_MARGIN = 45.0
 LEAST_GAIN_MARGIN = 10.0
+VOUT_TOLERANCE = 0.01
 
 ADVISORY = {"vcc_not_tied", "ovp_margin", "current_limit", "vout_range"}
 """Warnings that are shown but fail nothing. The first two are trades that the design makes
@@ -36,8 +37,12 @@ class Trial:
         return [*remarks, self.loop.verdict] if self.loop.status == "pulse_skipping" else remarks
 
 
-def try_design(text: str, vin: float, setup: Setup) -> Trial:
-    """Run the scenario as it will be read from its file, and measure its loop."""
+def try_design(text: str, vin: float, vout: float, setup: Setup) -> Trial:
+    """Run the scenario as it will be read from its file, and measure its loop.
+
+    `vout` is what the components were sized for. The file has no check on it, so that it can
+    still pass with other LEDs or in a sweep of tolerances.
+    """
     scenario = validate(apply_overrides(tomllib.loads(text), {"start.vin": vin}), "design")
     summary = execute(scenario, setup)
     loop = measure_loop(scenario, setup)
@@ -48,6 +53,8 @@ def try_design(text: str, vin: float, setup: Setup) -> Trial:
         if not check.ok
     ]
     faults += [each.message for each in summary.warnings if each.code not in ADVISORY]
+    if abs((reached := summary.measurements["vout_mean"]) - vout) > VOUT_TOLERANCE * vout:
+        faults.append(f"VOUT is {show(reached, 'V')}, but was sized for {show(vout, 'V')}.")
     if die > scenario.part.ratings.tj_max:
         faults.append(f"The die warms to {die:.0f} °C, over {scenario.part.ratings.tj_max:g} °C.")
     return Trial(vin, summary, loop, die, faults + _loop_faults(loop))

@@ -98,3 +98,9 @@ def test_only_an_unedited_design_is_replaced(out, capsys):
         assert design(out) == 2
         assert why in capsys.readouterr().err
         assert out.read_text() == text
+
+
+@needs_compiled
+def test_the_written_checks_allow_for_the_spread_of_leds(out):
+    assert design(out) == 0
+    assert cosim.simulate(cosim.load(out, {"leds.vf": "3.2V"}), trace="none").ok
