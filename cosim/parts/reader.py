@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import get_args
 
 from cosim.errors import InputError
+from cosim.files.text import read_text
 from cosim.parts.chip import Chip
 from cosim.parts.corners import chip_at
 from cosim.parts.part import Figure, Matching, Part, Ratings, Row, Unused
 from cosim.parts.section import Section
+
+LARGEST_FILE = 1_000_000
 
 COMMON_ASSUMPTIONS = Path(__file__).with_name("_assumed.toml")
 
@@ -46,13 +49,13 @@ def read_part(path: Path) -> Part:
     try:
         part = _part(path.stem, _parse(path))
         chip_at(part)  # Finds a missing figure now, while the file can still be named.
-    except (InputError, OSError, UnicodeError, tomllib.TOMLDecodeError) as error:
+    except (InputError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"{path}: {error}") from error
     return part
 
 
 def _parse(path: Path) -> Section:
-    return Section(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    return Section(tomllib.loads(read_text(path, LARGEST_FILE)))
 
 
 def _part(name: str, file: Section) -> Part:
