@@ -15,7 +15,7 @@ from cosim.engine.config import controller_config
 from cosim.engine.machine import choose_engine, open_machine
 from cosim.engine.session import Listener, Session
 from cosim.engine.stimulus import Stimulus
-from cosim.parts import Chip, Corner, chip_at
+from cosim.parts import Chip, Corner, Part, chip_at
 from cosim.scenario.model import Scenario
 
 
@@ -29,12 +29,15 @@ class Setup:
     measure_from: float | None = None
     """Where the summary's window starts, if not at the settled end."""
 
+    def chip_of(self, part: Part) -> Chip:
+        return self.chip or chip_at(part, self.corner)
+
 
 def execute(scenario: Scenario, setup: Setup, listeners: Sequence[Listener] = ()) -> Summary:
     """Run a scenario. Each of `listeners` is fed every block; what they ask for changes nothing."""
     rtl = any(listener.wants_rtl for listener in listeners)
     engine = choose_engine(setup.engine, rtl)
-    chip = setup.chip or chip_at(scenario.part, setup.corner)
+    chip = setup.chip_of(scenario.part)
     stimulus = Stimulus(scenario, chip)
     config, chips = controller_config(scenario.part), scenario.board.chips
 

@@ -14,8 +14,6 @@ from cosim.errors import InputError
 from cosim.execute import Setup, execute
 from cosim.files.atomic import Outputs
 from cosim.parts import chip_at
-from cosim.scenario.drives import Recording
-from cosim.scenario.events import INPUT_NAMES
 from cosim.scenario.model import Scenario
 from cosim.trace.layout import save_file
 from cosim.trace.size import estimated_bytes
@@ -42,13 +40,12 @@ def check_job(job: Job) -> None:
     scenario = job.scenario
     choose_engine(job.setup.engine, job.detail == "rtl")
     targets = {job.file(suffix).resolve() for suffix in (".vcd", ".gtkw", ".json", ".html")}
-    for name in INPUT_NAMES:
-        for _, drive in scenario.drives(name):
-            if isinstance(drive, Recording) and drive.file.resolve() in targets:
-                raise InputError(
-                    f"this run would write over its own capture, {drive.file}. "
-                    "Choose another folder with --out."
-                )
+    for file in scenario.capture_files():
+        if file.resolve() in targets:
+            raise InputError(
+                f"this run would write over its own capture, {file}. "
+                "Choose another folder with --out."
+            )
     size = estimated_bytes(scenario, chip_at(scenario.part, job.setup.corner), job.detail)
     if size < GIGABYTE:
         return

@@ -8,14 +8,19 @@ from analog.numerics import PICOSECOND, to_ps
 from cosim.analysis.settled import final_pwm, light_period, mixes_at_end
 from cosim.analysis.summary import Notice
 from cosim.analysis.symptoms import RUN, Symptoms
-from cosim.analysis.wording import show
+from cosim.analysis.wording import about, show
 from cosim.engine import columns as col
-from cosim.engine.bench import switching_frequency
 from cosim.engine.stimulus import Stimulus
 from cosim.parts import Chip
 from cosim.scenario.board import Board
 from cosim.scenario.model import Scenario
-from cosim.scenario.quantity import format_quantity
+from cosim.setpoints import (
+    needed_vout,
+    ovp_level,
+    r_ovp_high_for,
+    string_current,
+    switching_frequency,
+)
 from hdl.config import FULL_CODE, SOFT_START_STEPS
 
 RIPPLE_ROOM = 1.01
@@ -32,10 +37,6 @@ DARK_START_DUTY = 0.05
 """Above this duty, a panel that stays dark is short of power rather than of pulses."""
 COARSEST_CODE = 4
 FINE_DUTY = 0.01
-
-
-def _about(value: float, unit: str) -> str:
-    return format_quantity(value, unit, 3)
 
 
 def _numbered(noun: str, numbers: list[int]) -> str:
@@ -65,16 +66,11 @@ class Adviser:
             *self._whine(),
         ]
 
-    def _current(self, board: Board) -> float:
-        return self.chip.iset_gain / board.r_iset
-
     def _needed(self, board: Board) -> float:
-        """The VOUT at which every string carries its set current."""
-        current = self._current(board)
-        return max(self.scenario.leds.voltages(current)) + self.chip.regulation_voltage(current)
+        return needed_vout(self.chip, board, self.scenario.leds)
 
     def _trip(self, board: Board) -> float:
-        return self.chip.ovp_rising / board.ovp_ratio
+        return ovp_level(self.chip, board)
 
     def _ovp_room(self, board: Board) -> float:
         return self._trip(board) / self._needed(board)
@@ -92,17 +88,17 @@ class Adviser:
         # One trip on a board that can reach its strings is an overshoot or a fault's doing.
         if not trips.count or self._ovp_room(worst) >= (RIPPLE_ROOM if trips.count > 2 else 1):
             return
-        code, cause = "ovp_under_strings", f"OVP is set to {_about(self._trip(worst), 'V')}"
+        code, cause = "ovp_under_strings", f"OVP is set to {about(self._trip(worst), 'V')}"
         if self._ovp_room(first) >= RIPPLE_ROOM:
             code = "ovp_margin_lost"
             cause = (
-                f"OVP started {_about(self._trip(first) - self._needed(first), 'V')} above the "
-                f"strings, but after the board's drift it is at {_about(self._trip(worst), 'V')}"
+                f"OVP started {about(self._trip(first) - self._needed(first), 'V')} above the "
+                f"strings, but after the board's drift it is at {about(self._trip(worst), 'V')}"
             )
         yield Notice(
             code,
             f"{self._ovp_outcome(worst)} {cause}, and the strings need "
-            f"{_about(self._needed(worst), 'V')}. {self._ovp_mend(worst)}",
+            f"{about(self._needed(worst), 'V')}. {self._ovp_mend(worst)}",
         )
 
     def _ovp_outcome(self, board: Board) -> str:
@@ -111,8 +107,9 @@ class Adviser:
         healthy = [n for n in range(1, scenario.leds.strings + 1) if n not in broken]
         if not (starved := self._marked_open(healthy)):
             return f"{tripped}, which held VOUT down."
-        mean = _about(self.measurements["i_led_mean"], "A")
-        end = f"The strings end at a mean of {mean}, of {_about(self._current(board), 'A')} set."
+        mean = about(self.measurements["i_led_mean"], "A")
+        setting = about(string_current(self.chip, board), "A")
+        end = f"The strings end at a mean of {mean}, of {setting} set."
         if self.measurements["i_led_mean"] == 0:
             end = "The panel ends dark."
         every = len(starved) == scenario.leds.strings
@@ -130,16 +127,16 @@ class Adviser:
                 f"No divider stays above that and under the {show(ratings.vout_max, 'V')} rating: "
                 "use fewer LEDs in series, or a divider that drifts less."
             )
-        r_high = worst.r_ovp_low * (target / self.chip.ovp_rising - 1)
+        r_high = r_ovp_high_for(self.chip, worst, target)
         r_high *= first.r_ovp_high / worst.r_ovp_high
-        keys = f'board.r_ovp_high = "{_about(r_high, "Ω")}"'
+        keys = f'board.r_ovp_high = "{about(r_high, "Ω")}"'
         if r_high > LARGEST_RESISTOR:
             r_high *= USUAL_R_OVP_LOW / first.r_ovp_low
             keys = (
-                f'board.r_ovp_high = "{_about(r_high, "Ω")}" and '
-                f'board.r_ovp_low = "{_about(USUAL_R_OVP_LOW, "Ω")}"'
+                f'board.r_ovp_high = "{about(r_high, "Ω")}" and '
+                f'board.r_ovp_low = "{about(USUAL_R_OVP_LOW, "Ω")}"'
             )
-        return f"Set {keys} for OVP at {_about(target, 'V')}."
+        return f"Set {keys} for OVP at {about(target, 'V')}."
 
     def _open_channels(self) -> Iterator[Notice]:
         scenario, board, leds = self.scenario, self.scenario.board, self.scenario.leds
@@ -155,8 +152,8 @@ class Adviser:
             keys = f"leds.strings = {leds.strings - len(absent)} and {keys} in place of start.open"
         yield Notice(
             "open_channels",
-            f"VOUT overshoots to OVP, {_about(self._trip(board), 'V')}, at every start, where the "
-            f"strings need {_about(self._needed(board), 'V')}. Nothing is connected to "
+            f"VOUT overshoots to OVP, {about(self._trip(board), 'V')}, at every start, where the "
+            f"strings need {about(self._needed(board), 'V')}. Nothing is connected to "
             f"{_numbered('channel', idle)}, and an open pin asks for more voltage until OVP marks "
             f"it. Tie unused pins to {rail.upper()}, which gets them marked short instead: {keys}.",
         )
@@ -174,7 +171,7 @@ class Adviser:
         part, vout = self.scenario.part, self._needed(board)
         clocks = SOFT_START_STEPS * part.soft_start_step_clocks
         charging = board.c_out * vout * switching_frequency(part, self.chip, board) / clocks
-        load = self.scenario.leds.strings * self._current(board)
+        load = self.scenario.leds.strings * string_current(self.chip, board)
         return vout * (load + charging) / LOW_LINE_EFFICIENCY
 
     def _supply_collapse(self) -> Iterator[Notice]:
@@ -192,16 +189,16 @@ class Adviser:
             return
         mends = []
         if enough <= self.scenario.part.ratings.vin_max:
-            mends.append(f"a source above {_about(enough, 'V')}")
+            mends.append(f"a source above {about(enough, 'V')}")
         if source > floor:
             pin = max(floor, source / 2)
-            mends.append(f"board.source_r under {_about((source - pin) * pin / power, 'Ω')}")
+            mends.append(f"board.source_r under {about((source - pin) * pin / power, 'Ω')}")
         yield Notice(
             "supply_collapse",
             f"The light flickers: the chip fell into UVLO and restarted {_times(rebounds.count)} "
-            f"from {_about(rebounds.first, 's')} on. Starting, it draws about {_about(power, 'W')} "
-            f"through {_about(board.source_r, 'Ω')}, which pulls a {_about(source, 'V')} source "
-            f"under {_about(chip.uvlo_rising - chip.uvlo_hysteresis, 'V')}; with the load gone, it "
+            f"from {about(rebounds.first, 's')} on. Starting, it draws about {about(power, 'W')} "
+            f"through {about(board.source_r, 'Ω')}, which pulls a {about(source, 'V')} source "
+            f"under {about(chip.uvlo_rising - chip.uvlo_hysteresis, 'V')}; with the load gone, it "
             f"springs back. It takes {', or '.join([*mends, 'less LED current'])}.",
         )
 
@@ -214,12 +211,12 @@ class Adviser:
             return
         outcome = "never lit"
         if found.lit_at is not None:
-            outcome = f"stayed dark until {_about(found.lit_at, 's')}, then stepped to visible"
-        ready = _about(found.starts.first, "s")
+            outcome = f"stayed dark until {about(found.lit_at, 's')}, then stepped to visible"
+        ready = about(found.starts.first, "s")
         yield Notice(
             "dark_start",
             f"The panel {outcome}, though soft start was over at {ready}. The loop sees the "
-            f"strings only during the {_about(width, 's')} dimming pulses, so VOUT climbs one "
+            f"strings only during the {about(width, 's')} dimming pulses, so VOUT climbs one "
             f"stair per pulse. Start at full duty and dim once it is lit, from about {ready}, at "
             "the cost of a brief flash.",
         )
@@ -238,7 +235,7 @@ class Adviser:
             f"The light moves in visible steps: a duty of {show(duty, '%')} is step {code} of the "
             f"{FULL_CODE} that mix mode is assumed to have, and the next is {jump}. Keep the duty "
             f"above {show(FINE_DUTY, '%')}, where a step is 10 % or less. There, board.r_iset = "
-            f'"{_about(board.r_iset * FINE_DUTY / duty, "Ω")}" gives this much light, at the '
+            f'"{about(board.r_iset * FINE_DUTY / duty, "Ω")}" gives this much light, at the '
             "cost of full brightness.",
         )
 
@@ -256,9 +253,9 @@ class Adviser:
         if part.mix_dimming:
             mend = 'Set start.mix = "high", which chops only above the audible band'
         elif self.scenario.board.c_dim:
-            mend += f': board.c_dim = "{_about(self.chip.ramp_gain / QUIET_DIMMING, "F")}"'
+            mend += f': board.c_dim = "{about(self.chip.ramp_gain / QUIET_DIMMING, "F")}"'
         yield Notice(
             "audible_ripple",
-            f"A ceramic output capacitor may whine: VOUT has {_about(ripple, 'V')} RMS of audible "
-            f"ripple, as dimming switches the whole load at {_about(tone, 'Hz')}. {mend}.",
+            f"A ceramic output capacitor may whine: VOUT has {about(ripple, 'V')} RMS of audible "
+            f"ripple, as dimming switches the whole load at {about(tone, 'Hz')}. {mend}.",
         )

@@ -8,12 +8,12 @@ import numpy as np
 
 from analog.numerics import PICOSECOND
 from cosim.analysis.summary import Event
+from cosim.analysis.wording import about
 from cosim.engine import columns as col
 from cosim.engine.block import Block
 from cosim.engine.session import Listener
 from cosim.parts import Chip
 from cosim.scenario.model import Scenario
-from cosim.scenario.quantity import format_quantity
 from hdl.config import FULL_CODE
 from hdl.states import STATE_NAMES
 
@@ -26,10 +26,6 @@ _COLUMNS = [col.CONTROL_NAMES.index(name) for name in WATCHED]
 
 Row = dict[str, float]
 Entry = tuple[str, str, int | None]
-
-
-def _volts(value: float) -> str:
-    return format_quantity(value, "V", 3)
 
 
 class EventLog(Listener):
@@ -87,14 +83,17 @@ class EventLog(Listener):
                 ("enable", "EN went high.") if now["en"] else ("disable", "EN went low: chip off.")
             )
         if "uvlo" in changed and now["en"]:
-            vin = _volts(now["vin"])
+            vin = about(now["vin"], "V")
             if now["uvlo"]:
-                limit = _volts(chip.uvlo_rising - chip.uvlo_hysteresis)
+                limit = about(chip.uvlo_rising - chip.uvlo_hysteresis, "V")
                 yield "uvlo", f"UVLO: VIN is {vin} and VCC fell under {limit}, so the chip is off."
             else:
-                yield "power_good", f"VCC rose past {_volts(chip.uvlo_rising)} with VIN at {vin}."
+                yield (
+                    "power_good",
+                    f"VCC rose past {about(chip.uvlo_rising, 'V')} with VIN at {vin}.",
+                )
         if "ovp" in changed and powered:
-            vout = _volts(now["vout"])
+            vout = about(now["vout"], "V")
             if now["ovp"]:
                 yield "ovp", f"OVP tripped with VOUT at {vout}, so switching stops."
             else:
@@ -122,7 +121,7 @@ class EventLog(Listener):
                     why = "its pin rose" if mark == "mark_open" else "a probe found its pin low"
                     yield "string_restored", f"{who} is back on: {why} again.", number
             elif mark == "mark_open":
-                why = f"its pin was under {_volts(chip.open_threshold)} when OVP tripped"
+                why = f"its pin was under {about(chip.open_threshold, 'V')} when OVP tripped"
                 yield mark, f"{who} marked open: {why}.{until}", number
             elif index >= leds.strings:
                 yield (
@@ -131,13 +130,13 @@ class EventLog(Listener):
                     number,
                 )
             else:
-                why = f"its pin stayed above {_volts(chip.short_threshold)} with its sink on"
+                why = f"its pin stayed above {about(chip.short_threshold, 'V')} with its sink on"
                 yield mark, f"{who} marked short: {why}.{until}", number
 
     def _state(self, state: str, now: Row) -> tuple[str, str] | None:
         output_low = (
-            f"The OVP pin is under {_volts(self._chip.ovp_low)} with VOUT at "
-            f"{_volts(now['vout'])} (output shorted, diode missing or supply too low)"
+            f"The OVP pin is under {about(self._chip.ovp_low, 'V')} with VOUT at "
+            f"{about(now['vout'], 'V')} (output shorted, diode missing or supply too low)"
         )
         restart = "until EN or VIN is cycled"
         if state == "CHECK":

@@ -11,6 +11,7 @@ from cosim.engine.block import Block, Floats
 from cosim.engine.session import Listener
 from cosim.parts import Chip
 from cosim.scenario.model import Scenario
+from cosim.setpoints import string_current
 from hdl.states import STATE_NAMES
 
 RUN = STATE_NAMES.index("RUN")
@@ -56,7 +57,7 @@ class SymptomWatch(Listener):
 
     def __init__(self, scenario: Scenario, chip: Chip) -> None:
         self.symptoms = Symptoms()
-        current = LIT_SHARE * chip.iset_gain / scenario.board.r_iset
+        current = LIT_SHARE * string_current(chip, scenario.board)
         self._lit_vout = min(scenario.leds.voltages(current))
         self._before = np.zeros((1, col.CONTROL_WIDTH))
         self._before[0, col.C_UVLO] = 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from analog.numerics import PICOSECOND
 from cosim.analysis.summary import Notice
-from cosim.engine.bench import switching_frequency
+from cosim.analysis.wording import about
 from cosim.engine.state import Peaks
 from cosim.engine.stimulus import Stimulus
 from cosim.parts import Chip
@@ -13,6 +13,14 @@ from cosim.scenario.board import Board
 from cosim.scenario.drives import Drive, Floating, Level, Pwm, Ramp, Recording
 from cosim.scenario.model import Scenario
 from cosim.scenario.quantity import format_quantity
+from cosim.setpoints import (
+    current_limit,
+    needed_vout,
+    ovp_level,
+    r_ovp_high_for,
+    string_current,
+    switching_frequency,
+)
 
 LDO_NEEDS = 5.5
 VCC_ABS_MAX = 6.0
@@ -43,10 +51,6 @@ RATED = {
 }
 
 
-def _volts(value: float) -> str:
-    return format_quantity(value, "V", 3)
-
-
 def _outside(code: str, value: float, least: float | None, most: float | None) -> Iterator[Notice]:
     what, unit, kind = RATED[code]
     value = float(f"{value:.4g}")
@@ -73,8 +77,8 @@ def _never_crosses(what: str, pin: str, drive: Drive, thresholds: tuple[float, f
     if not (levels := _levels(drive)):
         return f"{what} never changes level. Check the channel, and any threshold."
     return (
-        f"{what} spans {_volts(min(levels))} to {_volts(max(levels))} and never crosses the "
-        f"{pin} pin's thresholds, {_volts(thresholds[1])} and {_volts(thresholds[0])}."
+        f"{what} spans {about(min(levels), 'V')} to {about(max(levels), 'V')} and never crosses "
+        f"the {pin} pin's thresholds, {about(thresholds[1], 'V')} and {about(thresholds[0], 'V')}."
     )
 
 
@@ -111,7 +115,7 @@ class Inspector:
         if self.scenario.board.vcc == "vin":
             yield from _outside("vcc_abs_max", most, None, VCC_ABS_MAX)
         elif 0 < most < LDO_NEEDS:
-            message = f"VIN is {_volts(most)}, under the {LDO_NEEDS} V that the LDO needs."
+            message = f"VIN is {about(most, 'V')}, under the {LDO_NEEDS} V that the LDO needs."
             yield Notice("vcc_not_tied", f'{message} Tie VCC to VIN: board.vcc = "vin".')
         yield from _outside("tj_range", min(self._levels("ambient")), ratings.tj_min, None)
 
@@ -165,30 +169,29 @@ class Inspector:
                     yield from _outside(
                         "pulse_too_short", width / frequency, ratings.min_pulse, None
                     )
-        current = chip.iset_gain / board.r_iset
+        current = string_current(chip, board)
         if current > ratings.led_current_max * RESISTOR_ROUNDING:
             yield from _outside("led_current", current, None, ratings.led_current_max)
 
     def _headroom(self, board: Board) -> Iterator[Notice]:
         chip, margin = self.chip, self.scenario.part.ratings.ovp_margin
-        current = chip.iset_gain / board.r_iset
-        needed = max(self.scenario.leds.voltages(current)) + chip.regulation_voltage(current)
-        trips_at = chip.ovp_rising / board.ovp_ratio
+        needed, trips_at = needed_vout(chip, board, self.scenario.leds), ovp_level(chip, board)
         if trips_at < needed * (margin - OVP_MARGIN_SLACK):
-            r_high = max(board.r_ovp_low * (needed * margin / chip.ovp_rising - 1), 0)
+            r_high = max(r_ovp_high_for(chip, board, needed * margin), 0)
             yield Notice(
                 "ovp_too_low" if trips_at < needed else "ovp_margin",
-                f"OVP trips at {_volts(trips_at)} and the strings need {_volts(needed)}; about "
-                f"{_volts(needed * margin)} is recommended. With r_ovp_low at "
+                f"OVP trips at {about(trips_at, 'V')} and the strings need {about(needed, 'V')}; "
+                f"about {about(needed * margin, 'V')} is recommended. With r_ovp_low at "
                 f"{format_quantity(board.r_ovp_low, 'Ω')}, that takes an r_ovp_high of "
-                f"{format_quantity(r_high, 'Ω', 3)}.",
+                f"{about(r_high, 'Ω')}.",
             )
         through_diode = max(self._levels("vin")) - board.diode_vf
         if through_diode > needed:
             yield Notice(
                 "vin_above_strings",
-                f"VIN gives {_volts(through_diode)} through the diode, over the {_volts(needed)} "
-                "that the strings need, and the sinks burn the rest. Lower VIN or add LEDs.",
+                f"VIN gives {about(through_diode, 'V')} through the diode, over the "
+                f"{about(needed, 'V')} that the strings need, and the sinks burn the rest. "
+                "Lower VIN or add LEDs.",
             )
 
     def _stress(self, peaks: Peaks) -> Iterator[Notice]:
@@ -197,17 +200,17 @@ class Inspector:
         yield from _outside("led_pin_abs_max", peaks.led_pin, None, ratings.pin_abs_max)
         yield from _outside("tj_range", peaks.tj, None, ratings.tj_max)
         if peaks.avalanched:
-            breakdown = _volts(self.chip.switch_breakdown)
+            breakdown = about(self.chip.switch_breakdown, "V")
             yield Notice("sw_abs_max", f"With no diode, the switch breaks down at {breakdown}.")
         elif not part.external_switch:
             yield from _outside(
                 "sw_abs_max", peaks.vout + board.diode_vf, None, ratings.pin_abs_max
             )
         if peaks.limited_pulses > BRIEF_LIMITING * switching_frequency(part, self.chip, board):
-            limit = self.chip.current_limit or self.chip.sense_limit / board.r_sense
+            limit = current_limit(self.chip, board.r_sense)
             yield Notice(
                 "current_limit",
-                f"The current limit of {format_quantity(limit, 'A', 3)} ended "
+                f"The current limit of {about(limit, 'A')} ended "
                 f"{peaks.limited_pulses} pulses, from "
                 f"{format_quantity(peaks.first_limited * PICOSECOND, 's')} on. "
                 "The strings may be starved: raise VIN or the inductance, or lighten the load.",

@@ -14,6 +14,10 @@ def is_stepped(signal: Signal) -> bool:
     return signal.kind is not Kind.LOGIC or signal.name == "gate"
 
 
+def pieces_of(block: Block, signal: Signal) -> Pieces:
+    return block.stepped(signal.name) if is_stepped(signal) else block.logic(signal.name)
+
+
 def clipped(pieces: Pieces, start: int, end: int) -> Pieces | None:
     """Return the pieces that lie within a window, the outer two cut to fit."""
     inside = slice(np.searchsorted(pieces.end, start, "right"), np.searchsorted(pieces.start, end))
@@ -51,7 +55,7 @@ class Window:
         if block.end < self.start or block.start >= self.end:
             return None
         name = self.signal.name
-        whole = block.stepped(name) if is_stepped(self.signal) else block.logic(name)
+        whole = pieces_of(block, self.signal)
         if self._level is not None and self._high is None:
             # An edge at the window's very start counts, so the level just before it matters.
             before = np.searchsorted(whole.end, self.start, "right") - 1

@@ -14,6 +14,16 @@ def show(value: float | None, unit: str) -> str:
     return f"{100 * value:.4g} %" if unit == "%" else format_quantity(value, unit)
 
 
+def about(value: float, unit: str) -> str:
+    """Format a value to three digits, for use in a sentence."""
+    return format_quantity(value, unit, 3)
+
+
+def printable(text: str) -> str:
+    """Keep control characters in a user's text from acting on what shows it."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def show_bounds(check: Check) -> str:
     least, most = show(check.min, check.unit), show(check.max, check.unit)
     if check.min is None or check.max is None:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cosim.analysis.summary import Summary
-from cosim.engine.bench import switching_frequency
 from cosim.engine.session import Listener
 from cosim.errors import InputError
 from cosim.execute import Setup, execute
-from cosim.parts import Chip, chip_at
+from cosim.parts import Chip
+from cosim.scenario.board import reference_board
 from cosim.scenario.drives import Level, Ramp
 from cosim.scenario.model import DEFAULT_DRIVES, Scenario
-from cosim.scenario.validate import validate
+from cosim.setpoints import switching_frequency
 
 DIMMING_KEYS = {"r_dim", "c_dim", "c_pwmo"}
 SUMMARY_CYCLES = 50
@@ -41,7 +41,7 @@ def steady_conditions(scenario: Scenario, setup: Setup) -> Conditions:
     part, vin = scenario.part, _first_supply(scenario)
     inputs = {name: DEFAULT_DRIVES[name] for name in ("en", "mix", "pwm", "pwmo")}
     # Wired for direct PWM, a high pin is full brightness at once, with no filter to charge.
-    reference = validate({"part": part.name, "duration": 1}).board
+    reference = reference_board(part)
     direct = {key: getattr(reference, key) for key in DIMMING_KEYS}
     held = replace(
         scenario,
@@ -50,7 +50,7 @@ def steady_conditions(scenario: Scenario, setup: Setup) -> Conditions:
         events=(),
         expectations=(),
     )
-    return Conditions(held, setup, setup.chip or chip_at(part, setup.corner), vin)
+    return Conditions(held, setup, setup.chip_of(part), vin)
 
 
 def _first_supply(scenario: Scenario) -> float:

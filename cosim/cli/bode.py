@@ -3,10 +3,11 @@
 import argparse
 
 from cosim.analysis.summary import as_json
+from cosim.analysis.wording import printable
 from cosim.bode.files import write_files
 from cosim.bode.loop import Loop, loop_document, margin_rows, measure_loop, operating_point
 from cosim.cli import options
-from cosim.cli.terminal import print_table, printable, progress
+from cosim.cli.terminal import print_table, progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ import textwrap
 import tomllib
 from pathlib import Path
 
-from cosim.analysis.wording import show
+from cosim.analysis.wording import printable, show
 from cosim.bode.loop import ASSUMED
 from cosim.cli import options
-from cosim.cli.terminal import print_table, printable, progress
+from cosim.cli.terminal import print_table, progress
 from cosim.design.board import design_board
 from cosim.design.request import Request
 from cosim.design.trial import Trial, try_design

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from cosim.analysis.wording import show, show_bounds
+from cosim.analysis.wording import printable, show, show_bounds
 from cosim.cli import options, sampling
-from cosim.cli.terminal import print_table, printable, progress
+from cosim.cli.terminal import print_table, progress
 from cosim.errors import InputError
 from cosim.sweep.grid import parse_axes
 from cosim.sweep.plan import MOST_RUNS, Plan, Request

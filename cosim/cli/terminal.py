@@ -4,10 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-
-def printable(text: str) -> str:
-    """Keep control characters in a user's text from acting on the terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
+from cosim.analysis.wording import printable
 
 
 def print_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:

@@ -13,8 +13,8 @@ from cosim.design.sizing import choose_stage
 from cosim.design.stage import Stage
 from cosim.errors import InputError
 from cosim.parts import chip_at
-from cosim.scenario.board import Board
-from cosim.scenario.validate import validate
+from cosim.scenario.board import Board, reference_board
+from cosim.setpoints import r_ovp_high_for
 from hdl.config import SOFT_START_STEPS
 
 LEAST_OVP_MARGIN = 1.1
@@ -83,7 +83,7 @@ class Design:
 
 def design_board(request: Request) -> Design:
     """Apply the equations. Raises `InputError` with the limit that the request breaks."""
-    reference = validate({"part": request.part.name, "duration": 1}).board
+    reference = reference_board(request.part)
     r_ovp_high = _r_ovp_high(request, reference)
     stage = choose_stage(request, reference)
     compensation = compensate(stage, reference.c_out)
@@ -100,7 +100,7 @@ def _r_ovp_high(request: Request, reference: Board) -> float:
     part, vout = request.part, request.vout
 
     def resistor(level: float) -> float:
-        return reference.r_ovp_low * (level / request.chip.ovp_rising - 1)
+        return r_ovp_high_for(request.chip, reference, level)
 
     wanted = nearest(E96, resistor(max(vout * part.ratings.ovp_margin, vout + LEAST_OVP_ROOM)))
     if part.ratings.vout_max is None:

@@ -7,9 +7,9 @@ from cosim.analysis.wording import show
 from cosim.design.request import Request
 from cosim.design.series import E12, E24, E96, above, at_least, at_most, nearest
 from cosim.design.stage import AMBIENT, BOUNDARY_BAND, PULSE_MARGIN, Stage
-from cosim.engine.bench import switching_frequency
 from cosim.errors import InputError
 from cosim.scenario.board import Board
+from cosim.setpoints import switching_frequency
 
 EFFICIENCY = 0.9
 """Assumed where a datasheet's equation asks for one."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from cosim.design.request import Request
-from cosim.parts import Chip
+from cosim.setpoints import current_limit
 
 AMBIENT = 25.0
 PULSE_MARGIN = 1.2
@@ -31,14 +31,11 @@ class Stage:
     @property
     def current_limit(self) -> float:
         """The least that the datasheet guarantees."""
-        return self._limit_of(self.request.weakest_chip)
+        return current_limit(self.request.weakest_chip, self.r_sense)
 
     @property
     def typical_limit(self) -> float:
-        return self._limit_of(self.request.chip)
-
-    def _limit_of(self, chip: Chip) -> float:
-        return chip.sense_limit / self.r_sense if self.r_sense else chip.current_limit
+        return current_limit(self.request.chip, self.r_sense)
 
     def input_current(self, vin: float) -> float:
         """The inductor's mean current, from a balance of power. Infinite if there is none."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cosim.analysis.warnings import LDO_NEEDS
+from cosim.analysis.wording import about
 from cosim.design.board import Design
 from cosim.design.compensation import MOST_RIPPLE
 from cosim.design.sizing import datasheet_inductance
@@ -30,7 +31,7 @@ def scenario_text(design: Design) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["typed"] = _typed
-    environment.filters["about"] = lambda value, unit: format_quantity(value, unit, 3)
+    environment.filters["about"] = about
     request = design.request
     least_l, inductor_rule = datasheet_inductance(request, design.stage.frequency)
     return environment.get_template("scenario.toml.j2").render(

@@ -8,10 +8,11 @@ from analog.comparator import Comparator, compare
 from analog.led import LedString
 from analog.numerics import PICOSECOND, to_ps
 from cosim.engine.state import Simulation
-from cosim.parts import Chip, Part
+from cosim.parts import Chip
 from cosim.scenario.board import Board
 from cosim.scenario.events import Changes, Event
 from cosim.scenario.model import Scenario
+from cosim.setpoints import current_limit, string_current, switching_frequency
 from hdl.config import PWM_TAPS
 
 SHORT_RESISTANCE = 1e-3
@@ -24,13 +25,6 @@ MOST_STEPS_FOR_DROOP = 64
 SWITCHING_CHARGE_SHARE = 0.4
 GATE_RESISTANCE = 2.0
 PLATEAU_OVERDRIVE = 2.5
-
-
-def switching_frequency(part: Part, chip: Chip, board: Board) -> float:
-    """Return the frequency at which a board starts."""
-    if part.osc_pin:
-        return chip.osc_frequency(board.osc >= chip.osc_high)
-    return chip.switching_frequency(board.r_freq)
 
 
 def channel_gain(chip: Chip, channel: int, channels: int) -> float:
@@ -80,11 +74,10 @@ class Bench:
     def change(self, changes: Changes) -> None:
         circuit = self.sim.circuit
         leds = self.scenario.leds
-        shorted = {short.string: short.leds or leds.series for short in changes.short}
         for number in changes.strings_named:
             channel = circuit.bank.channels[number - 1]
             channel.is_open = number in changes.open
-            channel.string.count = leds.series - shorted.get(number, 0)
+            channel.string.count = leds.series - changes.leds_shorted(number, leds.series)
         if changes.output:
             self.output_shorted = changes.output == "short"
         if changes.diode:
@@ -162,7 +155,7 @@ class Bench:
         circuit.shunt_conductance = 1 / (board.r_ovp_high + board.r_ovp_low)
         circuit.shunt_conductance += self.output_shorted / SHORT_RESISTANCE
         circuit.ringing_step = to_ps(RINGING_RADIANS * math.sqrt(board.l * board.c_out))
-        circuit.setting.full_current = chip.iset_gain / board.r_iset
+        circuit.setting.full_current = string_current(chip, board)
 
         overhead.internal_switch = not self.scenario.part.external_switch
         overhead.gate_charge = chip.gate_charge + board.mosfet_qg
@@ -187,11 +180,8 @@ class Bench:
         modulator.max_on = to_ps(chip.max_duty * period)
         modulator.min_on, modulator.blanking = to_ps(chip.min_on_time), to_ps(chip.blanking_time)
         modulator.offset, modulator.ramp_slope = chip.comp_offset, chip.slope_ramp / period
-        if part.external_switch:
-            modulator.sense_gain = chip.sense_gain * board.r_sense
-            modulator.current_limit = chip.sense_limit / board.r_sense
-        else:
-            modulator.sense_gain, modulator.current_limit = chip.sense_gain, chip.current_limit
+        modulator.sense_gain = chip.sense_gain * (board.r_sense if part.external_switch else 1.0)
+        modulator.current_limit = current_limit(chip, board.r_sense)
         circuit.shortest_step = modulator.period // MOST_STEPS_FOR_DROOP
 
         comp = circuit.comp

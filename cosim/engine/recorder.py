@@ -117,10 +117,8 @@ def record_controls(sim: Simulation, buffers: Buffers) -> None:
 
 
 def record_pulse(sim: Simulation) -> None:
-    """Note a pulse's end, where the inductor's current peaks."""
+    """Note how a pulse ended."""
     peaks, circuit = sim.peaks, sim.circuit
-    if circuit.boost.il > peaks.il:
-        peaks.il = circuit.boost.il
     if circuit.modulator.limited:
         peaks.limited_pulses += 1
         peaks.first_limited = min(peaks.first_limited, circuit.now)
@@ -134,8 +132,6 @@ def record_cycle(sim: Simulation) -> None:
     boost, bank = circuit.boost, circuit.bank
     if boost.vout > peaks.vout:
         peaks.vout = boost.vout
-    if boost.il > peaks.il:
-        peaks.il = boost.il
     pin = bank.highest + bank.highest_slope * (boost.vout - bank.solved_vout)
     if pin > peaks.led_pin:
         peaks.led_pin = pin

@@ -60,7 +60,6 @@ class Peaks:
     """The run's extremes, for comparison with the ratings."""
 
     vout: float = 0.0
-    il: float = 0.0
     led_pin: float = 0.0
     tj: float = -273.0
     limited_pulses: int = 0

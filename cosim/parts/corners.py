@@ -8,10 +8,10 @@ from typing import Literal, get_args
 from cosim.errors import InputError, suggest
 from cosim.parts.chip import Chip
 from cosim.parts.part import Part, Row
+from hdl.config import CHOP_STEPS
 
 Corner = Literal["min", "typ", "max"]
 
-DIMMING_STEPS = 256
 LOGIC_PINS = ("en", "pwm", "mix", "osc")
 
 
@@ -161,7 +161,7 @@ def _regulation(specimen: _Specimen) -> dict[str, float]:
 
 def _dimming(specimen: _Specimen) -> dict[str, float]:
     values = {
-        "dimming_clock": specimen.value("dimming_frequency") * DIMMING_STEPS,
+        "dimming_clock": specimen.value("dimming_frequency") * CHOP_STEPS,
         "pwm_pull_down": 0.0,
     }
     if specimen.has("pwm_leakage_high"):

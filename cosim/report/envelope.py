@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analog.numerics import to_ps
-from cosim.analysis.window import is_stepped
+from cosim.analysis.window import pieces_of
 from cosim.engine.block import Block, Floats, Pieces
 from cosim.engine.session import Listener
 from cosim.scenario.model import Scenario
@@ -61,7 +61,7 @@ class Overview(Listener):
 
     def feed(self, block: Block) -> None:
         for signal in self._signals:
-            pieces = (block.stepped if is_stepped(signal) else block.logic)(signal.name)
+            pieces = pieces_of(block, signal)
             if len(pieces.start):
                 self._add(self.envelopes[signal.name], pieces)
 

@@ -1,6 +1,7 @@
 """The [board] and [leds] tables."""
 
 import math
+from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import PlainValidator, ValidationInfo, model_validator
@@ -9,6 +10,7 @@ from analog.led import THERMAL_VOLTAGE, LedString, forward_voltage
 from cosim.errors import InputError
 from cosim.parts import Part
 from cosim.scenario.fields import (
+    Context,
     Flag,
     Table,
     bounded,
@@ -107,6 +109,10 @@ class Board(Table):
     @property
     def ovp_ratio(self) -> float:
         return self.r_ovp_low / (self.r_ovp_high + self.r_ovp_low)
+
+
+def reference_board(part: Part) -> Board:
+    return Board.model_validate(part.board, context=Context(part, Path()))
 
 
 def _forward_voltages(value: object) -> tuple[float, ...]:

@@ -81,6 +81,10 @@ class Changes(Table):
     def strings_named(self) -> list[int]:
         return [*self.open, *(short.string for short in self.short), *self.repair]
 
+    def leds_shorted(self, string: int, series: int) -> int:
+        """Return how many of a string's `series` LEDs this table shorts."""
+        return next((short.leds or series for short in self.short if short.string == string), 0)
+
     @model_validator(mode="after")
     def _check_one_fate_each(self) -> Self:
         named = self.strings_named

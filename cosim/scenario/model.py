@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import PlainValidator
@@ -9,8 +10,8 @@ from pydantic import PlainValidator
 from cosim.errors import InputError
 from cosim.parts import Part
 from cosim.scenario.board import Board, Leds
-from cosim.scenario.drives import PIN_WORDS, Drive, Level
-from cosim.scenario.events import Changes, Event
+from cosim.scenario.drives import PIN_WORDS, Drive, Level, Recording
+from cosim.scenario.events import INPUT_NAMES, Changes, Event
 from cosim.scenario.expect import Expectation
 from cosim.scenario.fields import LONGEST_RUN, Table, bounded, keyword, quantity
 from cosim.signals import Signal, signals_of
@@ -75,6 +76,10 @@ class Scenario:
             if drive := getattr(event, name):
                 timeline.append((event.at, drive))
         return timeline
+
+    def capture_files(self) -> list[Path]:
+        drives = (drive for name in INPUT_NAMES for _, drive in self.drives(name))
+        return [drive.file for drive in drives if isinstance(drive, Recording)]
 
     def boards(self) -> Iterator[Board]:
         """Yield the board as it starts, and after each drift."""

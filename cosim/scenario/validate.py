@@ -8,7 +8,7 @@ from pydantic import PlainValidator, StrictStr, ValidationError
 
 from cosim.errors import InputError, suggest
 from cosim.parts import Part, load_part, part_names
-from cosim.scenario.board import Board, Leds
+from cosim.scenario.board import Board, Leds, reference_board
 from cosim.scenario.events import Changes, Event
 from cosim.scenario.expect import Expect, resolve
 from cosim.scenario.fields import LONGEST_RUN, Context, Table, fold_keys, quantity, whole_number
@@ -88,7 +88,7 @@ def _validate(document: dict[str, object], name: str, folder: Path) -> Scenario:
     context = Context(part, folder)
     empty: dict[str, object] = {"board": {}, "leds": {}, "start": {}, "trace": {}}
     typed = _Document.model_validate(empty | document, context=context)
-    board = Board.model_validate(part.board, context=context).changed_by(typed.board)
+    board = reference_board(part).changed_by(typed.board)
     leds = _complete_leds(typed.leds, board, context)
     _check_strings("start", typed.start, leds)
     for number, event in enumerate(typed.event, 1):

@@ -6,6 +6,7 @@ from analog.led import LedString
 from cosim.engine.bench import channel_gain
 from cosim.parts import Chip
 from cosim.scenario.model import Scenario
+from cosim.setpoints import ovp_level, string_current
 from cosim.spice.notation import stepped
 from cosim.spice.sources import timeline
 
@@ -26,8 +27,8 @@ class Channel:
 
 def channels_of(scenario: Scenario, chip: Chip) -> list[Channel]:
     leds, per_chip = scenario.leds, scenario.part.channels
-    drops = leds.voltages(max(chip.iset_gain / board.r_iset for board in scenario.boards()))
-    ovp_level = min(chip.ovp_rising / board.ovp_ratio for board in scenario.boards())
+    drops = leds.voltages(max(string_current(chip, board) for board in scenario.boards()))
+    lowest_ovp = min(ovp_level(chip, board) for board in scenario.boards())
     found = []
     for index in range(per_chip * scenario.board.chips):
         states = _fault_states(scenario, index + 1)
@@ -38,7 +39,7 @@ def channels_of(scenario: Scenario, chip: Chip) -> list[Channel]:
         }
         spare = index >= leds.strings
         may_read_short = not spare and max(drops) - drops[index] > chip.short_threshold / 2
-        may_read_open = not spare and drops[index] + chip.regulation_base > ovp_level
+        may_read_open = not spare and drops[index] + chip.regulation_base > lowest_ovp
         channel = Channel(
             number=index + 1,
             gain=channel_gain(chip, index, per_chip),
@@ -56,6 +57,6 @@ def _fault_states(scenario: Scenario, number: int) -> list[tuple[float, bool, in
     states = [(0.0, False, 0)]
     for at, changes in timeline(scenario):
         if number in changes.strings_named:
-            shorted = {short.string: short.leds or scenario.leds.series for short in changes.short}
-            states.append((at, number in changes.open, shorted.get(number, 0)))
+            shorted = changes.leds_shorted(number, scenario.leds.series)
+            states.append((at, number in changes.open, shorted))
     return states

@@ -8,9 +8,10 @@ from analog.disconnect import FULLY_ON_AT, STARTS_AT
 from analog.error_amplifier import STARVED_REACH
 from analog.sink import PULL_DOWN
 from cosim.analysis.settled import settled_start
-from cosim.engine.bench import SHORT_RESISTANCE, switching_frequency
+from cosim.engine.bench import SHORT_RESISTANCE
 from cosim.parts import Corner, chip_at
 from cosim.scenario.model import Scenario
+from cosim.setpoints import switching_frequency
 from cosim.spice.channels import channels_of
 from cosim.spice.notation import number, ohms, quoted
 from cosim.spice.omissions import omissions

@@ -12,7 +12,7 @@ from matplotlib.axis import XAxis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from cosim.analysis.wording import show
+from cosim.analysis.wording import printable, show
 from cosim.engine.block import Floats
 from cosim.sweep.charts import Chart, Panel
 from cosim.sweep.grid import Axis
@@ -67,7 +67,7 @@ def draw_png(chart: Chart) -> bytes:
 
 
 def _shortened(text: str, most: int) -> str:
-    line = "".join(char if char.isprintable() else " " for char in text)
+    line = printable(text)
     return line if len(line) <= most else f"{line[: most - 1]}…"
 
 

@@ -10,8 +10,6 @@ from cosim.engine.machine import choose_engine
 from cosim.errors import InputError
 from cosim.execute import Setup
 from cosim.scenario.catalogue import find_scenario
-from cosim.scenario.drives import Recording
-from cosim.scenario.events import INPUT_NAMES
 from cosim.scenario.loader import read_document
 from cosim.scenario.model import Scenario
 from cosim.scenario.overrides import apply_overrides, parse_settings
@@ -81,9 +79,7 @@ class Plan:
 
     def captures(self) -> list[Path]:
         """Return the files that any run plays."""
-        timelines = (each.drives(name) for each in self.scenarios for name in INPUT_NAMES)
-        drives = (drive for timeline in timelines for _, drive in timeline)
-        return sorted({drive.file for drive in drives if isinstance(drive, Recording)})
+        return sorted({file for each in self.scenarios for file in each.capture_files()})
 
     def describe(self, run: int) -> str:
         sample = [f"sample {self.sample(run)}"] if self.request.samples else []

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import TextIO
 
+from cosim.analysis.wording import printable
 from cosim.signals import measurement_units
 from cosim.sweep.plan import Plan
 from cosim.sweep.ranking import check_name, checks_by_place
@@ -15,7 +16,7 @@ _NUMBER = re.compile(r"[+-]?[0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?")
 
 def _as_text(text: str) -> str:
     """Keep a spreadsheet from reading a formula, whether it splits at commas or semicolons."""
-    line = "".join(char if char.isprintable() else " " for char in text)
+    line = printable(text)
     return line if _NUMBER.fullmatch(line) else re.sub(r"(^|;)(?=[ \"]*[-+=@])", r"\1'", line)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog.numerics import PICOSECOND, to_ps
-from cosim.analysis.window import is_stepped
+from cosim.analysis.window import is_stepped, pieces_of
 from cosim.engine.block import Block, Floats
 from cosim.engine.session import Listener
 from cosim.signals import Signal
@@ -65,7 +65,7 @@ class Scope(Listener):
 
     def feed(self, block: Block) -> None:
         for signal, tables in self._tables.items():
-            pieces = (block.stepped if is_stepped(signal) else block.logic)(signal.name)
+            pieces = pieces_of(block, signal)
             tables.append(np.array([pieces.start, pieces.end, pieces.mean, pieces.last]))
 
     def traces(self) -> dict[str, Trace]:

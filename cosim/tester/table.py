@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cosim.engine.machine import choose_engine
 from cosim.execute import Setup
-from cosim.parts import Part, Row, chip_at
+from cosim.parts import Part, Row
 from cosim.tester import amplifier, converter, dimming, pins, protection, strings, supply
 from cosim.tester.scope import NoReading
 from cosim.tester.station import Station
@@ -33,7 +33,7 @@ NOT_MODELLED = {
 
 def measure_table(part: Part, setup: Setup, rows: Sequence[Row] | None = None) -> Iterator[Finding]:
     """Yield the outcome of each of `rows`, or of the whole table, on the specimen of `setup`."""
-    chip = setup.chip or chip_at(part, setup.corner)
+    chip = setup.chip_of(part)
     station = Station(part, replace(setup, engine=choose_engine(setup.engine), chip=chip))
     for row in part.rows if rows is None else rows:
         yield _measure_row(station, row)

@@ -1,9 +1,9 @@
 """How large a trace will be, before it is written."""
 
-from cosim.engine.bench import switching_frequency
 from cosim.parts import Chip
 from cosim.scenario.drives import Pwm
 from cosim.scenario.model import Scenario
+from cosim.setpoints import switching_frequency
 from cosim.trace.tracer import averaging_interval
 from hdl.config import CHOP_STEPS
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from cosim.engine.bench import switching_frequency
 from cosim.parts import chip_at
+from cosim.setpoints import switching_frequency
 from tests.support import scenario
 
 MEAN_VOUT, PEAK_CURRENT, RIPPLE, TRANSIENT = 0.002, 0.02, 0.05, 0.05
