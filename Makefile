@@ -24,7 +24,9 @@ sim: $(BASE) $(if $(filter compiled,$(ENGINE)),$(FAST)) ## Run the shipped scena
 view: $(BASE) ## Open one run in GTKWave: make view SCENARIO=open_string
 	$(LEDSIM) view $(or $(SCENARIO),steady_state) --out waves/out
 
+# Tests start ledsim many times. Under PYTHONDONTWRITEBYTECODE each start would compile it anew.
 test: $(DEV) ## Run every test, the golden regression included
+	@$(BIN)/python -m compileall -q analog cosim hdl
 	$(BIN)/pytest -n auto --dist worksteal
 
 regress: $(DEV) ## Compare both engines with waves/golden
