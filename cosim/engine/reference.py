@@ -12,6 +12,7 @@ from myhdl import SignalType
 from cosim.engine import loop
 from cosim.engine.block import Changes
 from cosim.engine.clocking import Pace, clock_driver, processes
+from cosim.engine.float_views import float_views
 from cosim.engine.rtl_probe import RtlProbe
 from cosim.engine.state import LOAD_INPUTS, SWITCHING_EDGE, UNCHANGED, Buffers, Ports, Simulation
 from hdl.config import Config
@@ -89,7 +90,7 @@ class ReferenceMachine:
                 break
 
     def run(self, buffers: Buffers) -> None:
-        loop.run(self.sim, buffers, self._digital, 0)
+        loop.run(self.sim, float_views(buffers), self._digital, 0)
 
     def rtl_widths(self) -> dict[str, int]:
         return self._probe.widths if self._probe else {}
