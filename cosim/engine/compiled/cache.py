@@ -27,7 +27,8 @@ def cached_library(
         while not (library := _named_for(kind, sources())).is_file():
             with _alone_with(library) as scratch:
                 if not library.is_file():
-                    print(f"ledsim: {doing}, once, for the compiled engine ...", file=sys.stderr)
+                    # One write, as two builds start at once and print's newline comes apart.
+                    sys.stderr.write(f"ledsim: {doing}, once, for the compiled engine ...\n")
                     built = build(scratch)
                     # Sources that were edited meanwhile may be half in it.
                     if library == _named_for(kind, sources()):

@@ -60,6 +60,7 @@ def test_edits_take_effect_and_parallel_runs_share_one_build(tmp_path):
 
     assert outputs[0] == outputs[1]
     assert ["".join(notes).count(step) for step in ("Verilator", "analog models")] == [1, 1]
+    assert [line.count("ledsim:") for line in "".join(notes).splitlines()] == [1, 1]
     edited = json.loads(outputs[0])
     assert edited["engine"] == "compiled"
     assert edited["measurements"]["i_led_mean"] == pytest.approx(1220 / 60.4e3 / 2, rel=0.01)
